@@ -1,0 +1,150 @@
+// WebAssembly SIMD on threads over shared memory. A launch runs at once, so there is never anything to wait for.
+import type {
+  Backend,
+  Bindings,
+  DeviceBuffer,
+  Kernel,
+  Layout,
+  MapDescription,
+  Precision,
+  ReduceDescription,
+  Reduction,
+  SweepDescription,
+} from '../backend.js';
+import type { Scalars } from '../expr/evaluate.js';
+import type { Expr } from '../expr/node.js';
+import { Hoister } from '../hoist.js';
+import { PIVOTS, planLineSolve } from '../line-solve.js';
+import { coreCount } from '../platform.js';
+import { type Triple, volume, wholeBox } from '../space.js';
+import { ARGUMENTS_ADDRESS, CpuBuffer, Heap, UNIFORMS_ADDRESS } from './heap.js';
+import { Pool } from './pool.js';
+import { Printer } from './printer.js';
+import { printMap, printReduce, rowLaunch } from './rows.js';
+import { Simd, VECTOR_BYTES } from './simd.js';
+import { printSweep } from './sweep.js';
+
+/** With less work than this each, threads cost more than they save. */
+const NODES_PER_THREAD = 32768;
+
+interface Launch {
+  readonly tasks: number;
+  readonly arguments: readonly number[];
+}
+
+type Launcher = (buffers: Bindings, scalars: Scalars, launches: readonly Launch[]) => void;
+
+class CpuBackend implements Backend {
+  readonly name = 'cpu';
+  readonly adapter = 'WebAssembly SIMD';
+  readonly software = false;
+  readonly precision: Precision;
+  private readonly simd: Simd;
+  private readonly tables = new Map<Expr, DeviceBuffer>();
+
+  constructor(
+    readonly shape: Triple,
+    readonly threads: number,
+    private readonly heap: Heap,
+    private readonly pool: Pool,
+  ) {
+    this.precision = heap.precision;
+    this.simd = new Simd(heap.precision);
+  }
+
+  allocate(layout: Layout): DeviceBuffer {
+    return new CpuBuffer(this.heap, layout);
+  }
+
+  async map({ buffers, output, values, boxes }: MapDescription): Promise<Kernel> {
+    const hoister = new Hoister(this.shape, this.precision);
+    const exprs = values.map(hoister.lower);
+    const launch = await this.compile(buffers, hoister, (printer) => {
+      printMap(printer, output, exprs);
+      return 0;
+    });
+    const launches = (boxes ?? [wholeBox(buffers[output].shape)]).map(rowLaunch);
+    return (bound, scalars = {}) => launch(bound, scalars, launches);
+  }
+
+  async sweep(sweep: SweepDescription): Promise<Kernel> {
+    const hoister = new Hoister(this.shape, this.precision);
+    const plan = planLineSolve(sweep, this.shape, 1, hoister.lower);
+    const pivots: Bindings = plan.pivots ? { [PIVOTS]: this.allocate(plan.pivots) } : {};
+    const launches: Launch[] = [];
+    const launch = await this.compile({ ...sweep.buffers, ...pivots }, hoister, (printer) => {
+      const { tasks, scratchBytes } = printSweep(printer, sweep, plan);
+      launches.push({ tasks, arguments: [] });
+      return scratchBytes;
+    });
+    return (bound, scalars = {}) => {
+      plan.pivots?.refresh(pivots[PIVOTS], scalars);
+      launch({ ...bound, ...pivots }, scalars, launches);
+    };
+  }
+
+  async reduce({ buffers, combine, value, box }: ReduceDescription): Promise<Reduction> {
+    const hoister = new Hoister(this.shape, this.precision);
+    const expr = hoister.lower(value);
+    const rows = rowLaunch(box ?? wholeBox(this.shape));
+    const results = this.heap.reserve(rows.tasks * VECTOR_BYTES);
+    const launch = await this.compile(buffers, hoister, (printer) => {
+      printReduce(printer, combine, expr, results);
+      return VECTOR_BYTES;
+    });
+    return (bound, scalars = {}) => {
+      launch(bound, scalars, [rows]);
+      let total = 0;
+      for (const partial of this.heap.floats(results, rows.tasks * this.simd.lanes)) {
+        total = combine === 'sum' ? total + partial : Math.max(total, partial);
+      }
+      return async () => total;
+    };
+  }
+
+  async finish(): Promise<void> {}
+
+  dispose(): void {
+    this.pool.stop();
+  }
+
+  /** `print` writes the kernel and returns the scratch bytes that a thread needs for it. */
+  private async compile(
+    buffers: Readonly<Record<string, Layout>>,
+    hoister: Hoister,
+    print: (printer: Printer) => number,
+  ): Promise<Launcher> {
+    const tables: Record<string, DeviceBuffer> = {};
+    for (const [name, table] of hoister.tables) {
+      tables[name] = this.tables.get(table.key) ?? this.allocate(table);
+      if (!this.tables.has(table.key)) tables[name].write(table.produce);
+      this.tables.set(table.key, tables[name]);
+    }
+    const printer = new Printer(this.simd, this.shape, { ...buffers, ...tables });
+    const scratchBytes = print(printer);
+    const kernel = await this.pool.load(printer.builder.assemble(this.heap.shared), scratchBytes);
+    const { names } = printer;
+    return (bound, scalars, launches) => {
+      const integers = new Uint32Array(
+        this.heap.memory.buffer,
+        ARGUMENTS_ADDRESS,
+        (UNIFORMS_ADDRESS - ARGUMENTS_ADDRESS) / 4,
+      );
+      integers.set(names.map((name) => ((tables[name] ?? bound[name]) as CpuBuffer).address));
+      this.heap.floats(UNIFORMS_ADDRESS, hoister.uniforms.length).set(hoister.uniformValues(scalars));
+      for (const launch of launches) {
+        integers.set(launch.arguments, names.length);
+        this.pool.run(kernel, launch.tasks);
+      }
+    };
+  }
+}
+
+export async function openCpu(shape: Triple, precision: Precision, threadsWanted?: number): Promise<Backend> {
+  const worthwhile = Math.min(await coreCount(), Math.max(1, Math.floor(volume(shape) / NODES_PER_THREAD)));
+  const canShare = typeof SharedArrayBuffer === 'function';
+  const isOneLine = shape[1] === 1;
+  const threads = canShare ? (threadsWanted ?? (isOneLine ? 1 : worthwhile)) : 1;
+  const heap = new Heap(precision, threads > 1);
+  return new CpuBackend(shape, threads, heap, await Pool.start(heap, threads));
+}

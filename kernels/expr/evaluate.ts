@@ -1,0 +1,115 @@
+// The host's f64 interpreter. It works a row at a time and recomputes a node only when an index that the node
+// depends on has changed, so it needs no generated code and no grid-sized temporary.
+import { type Box, hasAxis, ORIGIN, stridesOf, type Triple, triple, wholeBox, wrap } from '../space.js';
+import { type Expr, memoised } from './node.js';
+import { compute, OPERATIONS, type Operation } from './operations.js';
+
+export type Scalars = Readonly<Record<string, number>>;
+
+/** Takes one row of each expression. The arrays are reused for the next row. */
+export type RowVisitor = (rows: readonly Float64Array[], i: number, j: number) => void;
+
+interface Register {
+  readonly expr: Expr;
+  readonly offset: Triple;
+  readonly args: readonly Float64Array[];
+  /** One value where the node is constant along the row. */
+  readonly values: Float64Array;
+}
+
+function scalarValue(name: string, scalars: Scalars): number {
+  if (!(name in scalars)) throw new Error(`the scalar ${name} was not given`);
+  return scalars[name];
+}
+
+function operate(op: Operation, out: Float64Array, [a, b = a, c = a]: readonly Float64Array[]): void {
+  const [p, q, r] = [Number(a.length > 1), Number(b.length > 1), Number(c.length > 1)];
+  const count = out.length;
+  if (op === 'add') for (let k = 0; k < count; k++) out[k] = a[k * p] + b[k * q];
+  else if (op === 'sub') for (let k = 0; k < count; k++) out[k] = a[k * p] - b[k * q];
+  else if (op === 'mul') for (let k = 0; k < count; k++) out[k] = a[k * p] * b[k * q];
+  else if (op === 'div') for (let k = 0; k < count; k++) out[k] = a[k * p] / b[k * q];
+  else if (op === 'neg') for (let k = 0; k < count; k++) out[k] = -a[k];
+  else {
+    const meaning: (a: number, b: number, c: number) => number = OPERATIONS[op];
+    for (let k = 0; k < count; k++) out[k] = meaning(a[k * p], b[k * q], c[k * r]);
+  }
+}
+
+function refresh({ expr, offset, args, values }: Register, start: Triple, shape: Triple, scalars: Scalars): void {
+  const at = (axis: number, k = 0): number => wrap(start[axis] + offset[axis] + k, shape[axis]);
+  switch (expr.op) {
+    case 'constant':
+      values[0] = expr.value;
+      break;
+    case 'scalar':
+      values[0] = scalarValue(expr.name, scalars);
+      break;
+    case 'index':
+      for (let k = 0; k < values.length; k++) values[k] = at(expr.axis, k);
+      break;
+    case 'array': {
+      const strides = stridesOf(expr.array.shape);
+      const row = at(0) * strides[0] + at(1) * strides[1];
+      for (let k = 0; k < values.length; k++) values[k] = expr.array.values[row + at(2, k) * strides[2]];
+      break;
+    }
+    case 'variable':
+    case 'load':
+    case 'shift':
+      throw new Error(`a ${expr.op} cannot be evaluated on the host`);
+    default:
+      operate(expr.op, values, args);
+  }
+}
+
+/** Evaluates expressions of position and scalars over `box`, within a grid of the given shape. */
+export function forEachRow(
+  exprs: readonly Expr[],
+  { shape, box = wholeBox(shape), scalars = {} }: { shape: Triple; box?: Box; scalars?: Scalars },
+  visit: RowVisitor,
+): void {
+  const length = box.to[2] - box.from[2];
+  const registers = new Map<string, Register>();
+  const allocate = (expr: Expr, offset: Triple): Float64Array => {
+    if (expr.op === 'shift') {
+      const further = triple((axis) => offset[axis] + expr.offset[axis]);
+      return allocate(expr.args[0], further);
+    }
+    const key = `${expr.id} ${offset}`;
+    const register = registers.get(key) ?? {
+      expr,
+      offset,
+      args: expr.args.map((arg) => allocate(arg, offset)),
+      values: new Float64Array(hasAxis(expr.axes, 2) ? length : 1),
+    };
+    registers.set(key, register);
+    return register.values;
+  };
+  const results = exprs.map((expr) => allocate(expr, ORIGIN));
+  const rows = results.map((values) => (values.length === length ? values : new Float64Array(length)));
+  for (let i = box.from[0]; i < box.to[0]; i++) {
+    for (let j = box.from[1]; j < box.to[1]; j++) {
+      const first = i === box.from[0] && j === box.from[1];
+      const changed = j === box.from[1] ? 0b11 : 0b10;
+      for (const register of registers.values()) {
+        if (first || register.expr.axes & changed) refresh(register, [i, j, box.from[2]], shape, scalars);
+      }
+      rows.forEach((row, which) => {
+        if (row !== results[which]) row.fill(results[which][0]);
+      });
+      visit(rows, i, j);
+    }
+  }
+}
+
+/** Evaluates expressions that do not depend on position. */
+export function scalarEvaluator(scalars: Scalars): (expr: Expr) => number {
+  return memoised<number>((expr, recurse) => {
+    if (expr.op === 'constant') return expr.value;
+    if (expr.op === 'scalar') return scalarValue(expr.name, scalars);
+    if (!(expr.op in OPERATIONS)) throw new Error(`a ${expr.op} is not a scalar`);
+    const [a, b, c] = expr.args.map((arg) => recurse(arg));
+    return compute(expr.op as Operation, a, b, c);
+  });
+}

@@ -1,0 +1,62 @@
+// Takes out of a kernel what need not be computed at every node of every launch. Functions of the scalars become
+// uniforms and functions of position become tables, both computed on the host in f64.
+import type { Layout, Precision } from './backend.js';
+import { elementaryExpansion } from './expr/elementary.js';
+import { forEachRow, type RowVisitor, type Scalars, scalarEvaluator } from './expr/evaluate.js';
+import { type Expr, memoised, nodesOf, Uses } from './expr/node.js';
+import { load, rebuild, scalar, shift } from './expr/real.js';
+import { restrict, type Triple, wholeBox } from './space.js';
+
+export interface Table extends Layout {
+  /** Equal keys mean equal contents. */
+  readonly key: Expr;
+  readonly produce: (accept: RowVisitor) => void;
+}
+
+/** Cheaper to redo from one-axis tables than to fetch from a larger one. */
+const CHEAP = new Set(['add', 'sub', 'mul', 'neg', 'select', 'shift']);
+
+const spansSeveralAxes = (expr: Expr): boolean => (expr.axes & (expr.axes - 1)) !== 0;
+
+function deservesTable(expr: Expr): boolean {
+  if (expr.uses !== 0 || expr.op === 'neg') return false;
+  if (!spansSeveralAxes(expr)) return true;
+  return nodesOf([expr]).some((part) => spansSeveralAxes(part) && !CHEAP.has(part.op));
+}
+
+/** Collects the uniforms and tables of one kernel. Uniform k is the scalar named `k`. */
+export class Hoister {
+  readonly tables = new Map<string, Table>();
+  readonly uniforms: Expr[] = [];
+  private readonly expand: (expr: Expr) => Expr;
+
+  constructor(
+    private readonly shape: Triple,
+    precision: Precision,
+  ) {
+    this.expand = elementaryExpansion(precision);
+  }
+
+  /** `expr` in terms of constants, uniforms, loads, variables and the operations that back ends print. */
+  readonly lower = (expr: Expr): Expr => this.expand(this.hoist(expr));
+
+  uniformValues(scalars: Scalars): number[] {
+    const evaluate = scalarEvaluator(scalars);
+    return this.uniforms.map((uniform) => evaluate(uniform));
+  }
+
+  private readonly hoist = memoised<Expr>((expr, recurse) => {
+    if (expr.op === 'constant') return expr;
+    if (expr.op === 'shift') return shift(recurse(expr.args[0]), expr.offset);
+    if (expr.axes === 0 && (expr.uses & ~Uses.scalar) === 0 && expr.op !== 'array') {
+      return scalar(String(this.uniforms.push(expr) - 1));
+    }
+    if (!deservesTable(expr)) return rebuild(expr, recurse);
+    const name = `table${this.tables.size}`;
+    const shape = restrict(this.shape, expr.axes);
+    const produce = (accept: RowVisitor): void =>
+      forEachRow([expr], { shape: this.shape, box: wholeBox(shape) }, accept);
+    this.tables.set(name, { key: expr, shape, planes: 1, produce });
+    return load(name);
+  });
+}

@@ -1,0 +1,136 @@
+// Finds a WebGPU adapter: the browser's own, or Dawn's in Node.
+import { BackendError } from '../backend.js';
+import { inNode, nodeModule } from '../platform.js';
+
+export interface Gpu {
+  readonly device: GPUDevice;
+  readonly name: string;
+  readonly software: boolean;
+}
+
+interface Route {
+  readonly flags: string[];
+  readonly options: GPURequestAdapterOptions;
+  readonly environment: Record<string, string | undefined>;
+}
+
+const HARDWARE: GPURequestAdapterOptions = { powerPreference: 'high-performance' };
+const SWIFTSHADER_MANIFESTS = ['/usr/lib/chromium', '/usr/lib64/chromium-browser', '/opt/google/chrome'].map(
+  (folder) => `${folder}/vk_swiftshader_icd.json`,
+);
+
+/** Dawn frees a device with the instance that made it, so instances are never let go. */
+const instances: GPU[] = [];
+let opened: Promise<Gpu> | undefined;
+
+function describe(info: GPUAdapterInfo): Omit<Gpu, 'device'> {
+  const name = [...new Set([info.vendor, info.architecture, info.device])].filter(Boolean).join(' ').replace(/-$/, '');
+  // llvmpipe does not call itself a fallback: only its name shows what it is.
+  const emulator = /llvmpipe|lavapipe|softpipe|swiftshader|basic.render|\bwarp\b/i.test(`${name} ${info.description}`);
+  return { name: name || info.description || 'unnamed adapter', software: emulator || info.isFallbackAdapter };
+}
+
+/** On Linux a GPU always has a device file; looking for one is far quicker than loading drivers. */
+async function mayHaveHardware(): Promise<boolean> {
+  const { existsSync } = await nodeModule('node:fs');
+  return process.platform !== 'linux' || ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'].some((path) => existsSync(path));
+}
+
+async function dawnRoutes(): Promise<Route[]> {
+  const { existsSync } = await nodeModule('node:fs');
+  const manifest = process.env.VK_ICD_FILENAMES ?? SWIFTSHADER_MANIFESTS.find((path) => existsSync(path));
+  const routes: Record<string, Route> = {
+    hardware: { flags: [], options: HARDWARE, environment: {} },
+    llvmpipe: {
+      flags: ['backend=opengles'],
+      options: { featureLevel: 'compatibility' },
+      environment: { EGL_PLATFORM: 'surfaceless' },
+    },
+    swiftshader: { flags: ['backend=vulkan'], options: {}, environment: { VK_ICD_FILENAMES: manifest } },
+  };
+  const wanted = process.env.LINESWEEP_ADAPTER;
+  if (!wanted) {
+    const skipHardware = !process.env.VK_ICD_FILENAMES && !(await mayHaveHardware());
+    return Object.values(routes).slice(skipHardware ? 1 : 0);
+  }
+  if (Object.hasOwn(routes, wanted)) return [routes[wanted]];
+  throw new BackendError(
+    'unavailable',
+    `LINESWEEP_ADAPTER is "${wanted}"`,
+    `Use one of ${Object.keys(routes).join(', ')}.`,
+  );
+}
+
+async function dawnAdapter(): Promise<GPUAdapter | null> {
+  const dawn = await nodeModule('webgpu').catch((error: Error) => {
+    const cause = `Dawn (the package webgpu) did not load: ${error.message.split('\n')[0]}`;
+    throw new BackendError('unavailable', cause, 'Use --backend cpu.');
+  });
+  for (const { flags, options, environment } of await dawnRoutes()) {
+    for (const [name, value] of Object.entries(environment)) if (value) process.env[name] ??= value;
+    const instance = dawn.create(flags);
+    instances.push(instance);
+    const adapter = await instance.requestAdapter(options).catch(() => null);
+    if (adapter) return adapter;
+  }
+  return null;
+}
+
+async function browserAdapter(): Promise<GPUAdapter | null> {
+  return (await navigator.gpu?.requestAdapter(HARDWARE)) ?? null;
+}
+
+async function open(): Promise<Gpu> {
+  const adapter = await (inNode ? dawnAdapter() : browserAdapter());
+  if (!adapter) {
+    const remedy = inNode
+      ? "Use --backend cpu, or install a GPU driver (Mesa's EGL gives a software adapter)."
+      : 'Use the cpu back end, or a browser with WebGPU.';
+    throw new BackendError('unavailable', 'no WebGPU adapter was found', remedy);
+  }
+  const { limits } = adapter;
+  const device = await adapter.requestDevice({
+    requiredLimits: {
+      maxBufferSize: limits.maxBufferSize,
+      maxStorageBufferBindingSize: limits.maxStorageBufferBindingSize,
+      maxStorageBuffersPerShaderStage: limits.maxStorageBuffersPerShaderStage,
+      maxComputeInvocationsPerWorkgroup: Math.min(256, limits.maxComputeInvocationsPerWorkgroup),
+      maxComputeWorkgroupSizeX: Math.min(256, limits.maxComputeWorkgroupSizeX),
+    },
+  });
+  void device.lost.then(() => {
+    opened = undefined;
+  });
+  return { device, ...describe(adapter.info) };
+}
+
+/** The best adapter there is, software included. One device serves every run. */
+export function openGpu(): Promise<Gpu> {
+  opened ??= open().catch((error) => {
+    opened = undefined;
+    throw error;
+  });
+  return opened;
+}
+
+/** Asks in a child process, because drivers print to standard error, and a broken one may crash or hang. */
+async function probeDawn(): Promise<boolean> {
+  if (!(await mayHaveHardware())) return false;
+  const { execFile } = await nodeModule('node:child_process');
+  const script = 'import(process.argv[1]).then((m) => m.openGpu()).then((gpu) => process.exit(gpu.software ? 1 : 0))';
+  return new Promise((resolve) => {
+    execFile(process.execPath, ['-e', script, import.meta.url], { timeout: 20000 }, (error) => resolve(!error));
+  });
+}
+
+let probed: Promise<boolean> | undefined;
+
+/** Never throws and never prints. */
+export function hasHardwareGpu(): Promise<boolean> {
+  const probeBrowser = async (): Promise<boolean> => {
+    const adapter = await browserAdapter();
+    return adapter !== null && !describe(adapter.info).software;
+  };
+  probed ??= (inNode ? probeDawn() : probeBrowser()).catch(() => false);
+  return probed;
+}

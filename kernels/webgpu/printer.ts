@@ -1,0 +1,89 @@
+// Prints expressions as WGSL. Every name in a shader is made here or in the kernels: none comes from a user.
+import { BackendError, type Layout } from '../backend.js';
+import type { Expr, Load } from '../expr/node.js';
+import type { Operation } from '../expr/operations.js';
+import { AXES, stridesOf, type Triple, volume, wrap } from '../space.js';
+
+/** Where a named buffer lies: in which binding, and from which float. */
+export interface Placement extends Layout {
+  readonly binding: string;
+  readonly start: number;
+}
+
+const TEMPLATES: Partial<Record<Operation, (a: string, b: string, c: string) => string>> = {
+  add: (a, b) => `${a} + ${b}`,
+  sub: (a, b) => `${a} - ${b}`,
+  mul: (a, b) => `${a} * ${b}`,
+  div: (a, b) => `${a} / ${b}`,
+  neg: (a) => `-${a}`,
+  min: (a, b) => `min(${a}, ${b})`,
+  max: (a, b) => `max(${a}, ${b})`,
+  less: (a, b) => `f32(${a} < ${b})`,
+  lessEqual: (a, b) => `f32(${a} <= ${b})`,
+  equal: (a, b) => `f32(${a} == ${b})`,
+  select: (condition, yes, no) => `select(${no}, ${yes}, ${condition} != 0f)`,
+  abs: (a) => `abs(${a})`,
+  floor: (a) => `floor(${a})`,
+  sqrt: (a) => `sqrt(${a})`,
+  twoTo: (k) => `bitcast<f32>(u32(i32(${k}) + 127) << 23u)`,
+  exponent: (a) => `f32(bitcast<u32>(${a}) >> 23u) - 127f`,
+};
+
+export function literal(value: number): string {
+  if (!Number.isFinite(Math.fround(value))) {
+    throw new BackendError(
+      'capacity',
+      `the number ${value} does not fit in f32`,
+      'Rescale the model, or use the cpu back end in f64.',
+    );
+  }
+  return `(${Math.fround(value)}f)`;
+}
+
+/** Loads are relative to the node `at`, a vec3<u32> that the surrounding code declares. */
+export class Printer {
+  constructor(
+    readonly shape: Triple,
+    private readonly placements: Readonly<Record<string, Placement>>,
+  ) {}
+
+  element({ buffer, plane, offset }: Load): string {
+    const { binding, start, shape } = this.placements[buffer];
+    const strides = stridesOf(shape);
+    const terms = AXES.filter((axis) => strides[axis] > 0).map((axis) => {
+      const count = this.shape[axis];
+      const index = offset[axis] ? `(at[${axis}] + ${wrap(offset[axis], count)}u) % ${count}u` : `at[${axis}]`;
+      return `${index} * ${strides[axis]}u`;
+    });
+    return `${binding}[${[`${start + plane * volume(shape)}u`, ...terms].join(' + ')}]`;
+  }
+
+  /** A block that computes every value, and only then assigns each to its target. */
+  assign(targets: readonly (string | Expr)[], values: readonly Expr[]): string {
+    const lines: string[] = [];
+    const names = new Map<Expr, string>();
+    const print = (expr: Expr): string => {
+      if (expr.op === 'constant') return literal(expr.value);
+      if (!names.has(expr)) {
+        const code = this.code(expr, expr.args.map(print));
+        names.set(expr, `v${names.size}`);
+        lines.push(`let ${names.get(expr)} = ${code};`);
+      }
+      return names.get(expr) as string;
+    };
+    const results = values.map(print);
+    const stores = targets.map(
+      (target, which) => `${typeof target === 'string' ? target : this.code(target)} = ${results[which]};`,
+    );
+    return ['{', ...lines, ...stores, '}'].join('\n');
+  }
+
+  code(expr: Expr, [a, b, c]: string[] = []): string {
+    if (expr.op === 'variable') return expr.name;
+    if (expr.op === 'load') return this.element(expr);
+    if (expr.op === 'scalar') return `launch.uniforms[${Number(expr.name) >> 2}][${Number(expr.name) & 3}]`;
+    const template = TEMPLATES[expr.op as Operation];
+    if (!template) throw new Error(`${expr.op} was not expanded`);
+    return template(a, b, c);
+  }
+}

@@ -1,0 +1,46 @@
+import { test } from 'vitest';
+import { openCpu } from '../../kernels/cpu/backend.js';
+import { openGpu } from '../../kernels/webgpu/adapter.js';
+import { openWebGpu } from '../../kernels/webgpu/backend.js';
+
+/** A test that needs something this machine may lack: skipped with the reason, but a failure in CI. */
+export function testNeeding(missing) {
+  if (!missing) return test;
+  return (name) =>
+    test(name, ({ skip }) => {
+      if (process.env.CI) throw new Error(`CI may not skip: ${missing}`);
+      console.warn(`skipped "${name}": ${missing}`);
+      skip(missing);
+    });
+}
+
+export const gpuTest = testNeeding(
+  await openGpu().then(
+    () => undefined,
+    (error) => error.message,
+  ),
+);
+
+export const CPU64 = {
+  name: 'cpu f64',
+  test,
+  epsilon: 2 ** -52,
+  solver: { backend: 'cpu', precision: 'f64' },
+  open: (shape) => openCpu(shape, 'f64'),
+};
+export const CPU32 = {
+  name: 'cpu f32',
+  test,
+  epsilon: 2 ** -23,
+  solver: { backend: 'cpu', precision: 'f32' },
+  open: (shape) => openCpu(shape, 'f32'),
+};
+export const WEBGPU = {
+  name: 'webgpu',
+  test: gpuTest,
+  epsilon: 2 ** -23,
+  solver: { backend: 'webgpu' },
+  open: openWebGpu,
+};
+
+export const DEVICES = [CPU64, CPU32, WEBGPU];
