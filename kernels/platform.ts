@@ -6,6 +6,7 @@ interface NodeModules {
   'node:fs/promises': typeof import('node:fs/promises');
   'node:os': typeof import('node:os');
   'node:path': typeof import('node:path');
+  'node:url': typeof import('node:url');
   'node:worker_threads': typeof import('node:worker_threads');
   webgpu: { create(flags: string[]): GPU };
 }

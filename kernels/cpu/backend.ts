@@ -11,11 +11,12 @@ import type {
   Reduction,
   SweepDescription,
 } from '../backend.js';
+import { BYTES } from '../backend.js';
 import type { Scalars } from '../expr/evaluate.js';
 import type { Expr } from '../expr/node.js';
 import { Hoister } from '../hoist.js';
 import { PIVOTS, planLineSolve } from '../line-solve.js';
-import { coreCount } from '../platform.js';
+import { coreCount, hostMemory } from '../platform.js';
 import { type Triple, volume, wholeBox } from '../space.js';
 import { ARGUMENTS_ADDRESS, CpuBuffer, Heap, UNIFORMS_ADDRESS } from './heap.js';
 import { Pool } from './pool.js';
@@ -145,6 +146,8 @@ export async function openCpu(shape: Triple, precision: Precision, threadsWanted
   const canShare = typeof SharedArrayBuffer === 'function';
   const isOneLine = shape[1] === 1;
   const threads = canShare ? (threadsWanted ?? (isOneLine ? 1 : worthwhile)) : 1;
-  const heap = new Heap(precision, threads > 1);
+  // A result is copied out of the heap, so room is left for one complex field.
+  const spare = Math.min(2 * volume(shape) * BYTES[precision], (await hostMemory()) / 2);
+  const heap = new Heap(precision, threads > 1, (await hostMemory()) - spare);
   return new CpuBackend(shape, threads, heap, await Pool.start(heap, threads));
 }

@@ -13,7 +13,6 @@ import { type Triple, triple, volume } from '../space.js';
 import { MAX_PAGES, PAGE_BYTES } from './wasm.js';
 
 export const CACHE_LINE = 64;
-export const HEAP_LIMIT = MAX_PAGES * PAGE_BYTES;
 
 /** The start of memory holds the thread pool's counters, then the arguments of the current launch. */
 export const ARGUMENTS_ADDRESS = 1024;
@@ -44,7 +43,9 @@ export class Heap {
   constructor(
     readonly precision: Precision,
     readonly shared: boolean,
+    private readonly limit: number,
   ) {
+    this.limit = Math.max(0, Math.min(limit, MAX_PAGES * PAGE_BYTES));
     this.memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared });
   }
 
@@ -53,14 +54,19 @@ export class Heap {
     const address = this.end;
     // A partial vector may read a little past its buffer.
     const end = address + padded(bytes) + CACHE_LINE;
+    const refuse = (why: string): never => {
+      const cause = `the run needs at least ${formatBytes(end)} of memory, ${why}`;
+      throw new BackendError(
+        'capacity',
+        cause,
+        `Use fewer points${this.precision === 'f64' ? ', or precision f32' : ''}.`,
+      );
+    };
+    if (end > this.limit) refuse(`and the cpu back end has ${formatBytes(this.limit)} here`);
     try {
       this.memory.grow(Math.ceil(end / PAGE_BYTES) - this.memory.buffer.byteLength / PAGE_BYTES);
     } catch {
-      throw new BackendError(
-        'capacity',
-        `the run needs over ${formatBytes(end)}, and the cpu back end cannot get that (its limit is ${formatBytes(HEAP_LIMIT)})`,
-        'Use fewer points, or precision f32.',
-      );
+      refuse('which the system refused');
     }
     this.end = end;
     return address;

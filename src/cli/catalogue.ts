@@ -1,0 +1,42 @@
+// `list` and `init`: what ships with the package.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { ModelError, suggest } from '../errors.js';
+import { builtInProblems, loadModel } from '../model/load.js';
+
+const METHODS = [
+  ['adi-rosenbrock', 'Order 2 in time, 2 or 4 in space; stable at any step; one linear field on 1 to 3 axes'],
+];
+
+const BACKENDS = [
+  ['auto', 'A hardware GPU for a large grid where f32 will do; otherwise cpu in f64'],
+  ['cpu', 'WebAssembly SIMD on threads, in f64 or f32'],
+  ['webgpu', 'WGSL compute kernels, in f32'],
+];
+
+export async function list(): Promise<void> {
+  const problems = await Promise.all(
+    [...(await builtInProblems())].map(async ([name, file]) => [name, (await loadModel(file)).description ?? '']),
+  );
+  const sections = Object.entries({ Problems: problems, Methods: METHODS, 'Back ends': BACKENDS }).map(
+    ([title, rows]) => [title, ...rows.map(([name, text]) => `  ${name.padEnd(16)}${text}`)].join('\n'),
+  );
+  process.stdout.write(`${sections.join('\n\n')}\n`);
+}
+
+export async function init(name: string, file = `${name}.yaml`): Promise<void> {
+  const problems = await builtInProblems();
+  const template = problems.get(name);
+  if (!template) {
+    const remedy = `${suggest(name, [...problems.keys()])} A second argument names the new file.`;
+    throw new ModelError({ key: '' }, `there is no built-in problem "${name}" to start from`, remedy);
+  }
+  try {
+    writeFileSync(file, readFileSync(template), { flag: 'wx' });
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    const reason =
+      code === 'EEXIST' ? 'this file exists, and is left as it is' : `this file cannot be written (${code})`;
+    throw new ModelError({ key: '', file }, reason, `Name another: linesweep init ${name} FILE`);
+  }
+  process.stdout.write(`Wrote ${file}. Edit it, then: linesweep run ${file}\n`);
+}

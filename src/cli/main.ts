@@ -1,0 +1,62 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command, CommanderError } from 'commander';
+import { ModelError, RunError } from '../errors.js';
+import { packageFolder } from '../model/load.js';
+import type { RunFlags } from './run.js';
+
+const Exit = { done: 0, failed: 1, badInput: 2 };
+
+const { version } = JSON.parse(readFileSync(join(await packageFolder(), 'package.json'), 'utf8'));
+const program = new Command('linesweep')
+  .description('Solves a PDE, typed as on paper, by implicit line sweeps on the GPU or the CPU.')
+  .version(version)
+  .exitOverride();
+
+program
+  .command('run')
+  .description('run a model, and write its final field, a picture and a summary')
+  .argument('<model>', 'a YAML or JSON file, or the name of a built-in problem')
+  .option('--out <dir>', 'where the results go (default: out/MODEL)')
+  .option('--set <key=value>', 'change a value, as in grid.x.points=1025; repeatable', (one, all: string[] = []) => [
+    ...all,
+    one,
+  ])
+  .option('--backend <name>', 'auto, cpu or webgpu')
+  .option('--precision <name>', 'f64 or f32')
+  .option('--method <name>', 'auto or adi-rosenbrock')
+  .option('--threads <count>', 'threads of the cpu back end')
+  .option('--json', 'print the summary as JSON')
+  .action(async (model: string, flags: RunFlags) => (await import('./run.js')).run(model, flags));
+
+program
+  .command('init')
+  .description('copy a built-in problem, as the start of your own model')
+  .argument('<name>', 'a built-in problem')
+  .argument('[file]', 'the file to create (default: NAME.yaml)')
+  .action(async (name: string, file?: string) => (await import('./catalogue.js')).init(name, file));
+
+program
+  .command('list')
+  .description('list the built-in problems, methods and back ends')
+  .action(async () => (await import('./catalogue.js')).list());
+
+program
+  .command('doctor')
+  .description('show what this machine offers, and check each back end against f64')
+  .option('--json', 'print the findings as JSON')
+  .action(async (flags: { json?: boolean }) => (await import('./doctor.js')).doctor(flags));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? Exit.done : Exit.badInput;
+  } else if (error instanceof ModelError || error instanceof RunError) {
+    process.stderr.write(`error: ${error.message}\n`);
+    process.exitCode = error instanceof ModelError ? Exit.badInput : Exit.failed;
+  } else {
+    throw error;
+  }
+}

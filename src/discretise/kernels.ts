@@ -1,0 +1,67 @@
+// Describes kernels over vectors of one field, so that the forms can be written as plain algebra.
+import { type Backend, type DeviceBuffer, type Layout, solution } from '../../kernels/backend.js';
+import * as z from '../../kernels/expr/complex.js';
+import type { Scalars } from '../../kernels/expr/evaluate.js';
+import { type Expr, loadsOf } from '../../kernels/expr/node.js';
+import { scalar } from '../../kernels/expr/real.js';
+import type { Box } from '../../kernels/space.js';
+import type { Vector } from '../methods/system.js';
+import type { Axis } from '../model/grid.js';
+import type { Stencil } from './stencil.js';
+
+/** The step, and the γh of M − γhJ. */
+export const STEP = scalar('h');
+export const IMPLICIT_STEP = scalar('gammaH');
+
+export type Launch<Result = void> = (vectors: Readonly<Record<string, Vector>>, scalars?: Scalars) => Result;
+
+export class FieldKernels {
+  private readonly layout: Layout;
+  private readonly layouts = new Map<string, Layout>();
+  /** The state, an increment, and what a sweep solves for. */
+  readonly u: z.Complex;
+  readonly k: z.Complex;
+  readonly solved: z.Complex;
+
+  constructor(
+    readonly backend: Backend,
+    planes: number,
+  ) {
+    this.layout = { shape: backend.shape, planes };
+    this.u = this.read('u');
+    this.k = this.read('k');
+    this.solved = solution(planes);
+  }
+
+  /** The vector bound as `name`. It is laid out like the field unless another layout is given. */
+  read(name: string, layout = this.layout): z.Complex {
+    this.layouts.set(name, layout);
+    return z.load(name, layout.planes);
+  }
+
+  allocate(layout = this.layout): DeviceBuffer {
+    return this.backend.allocate(layout);
+  }
+
+  async map(label: string, output: string, value: z.Complex, boxes?: readonly Box[]): Promise<Launch> {
+    const buffers = this.buffersIn(z.parts(value), output);
+    const values = z.toPlanes(value, buffers[output].planes);
+    return (await this.backend.map({ label, buffers, output, values, boxes })) as Launch;
+  }
+
+  async sweep(axis: Axis, matrix: Stencil, rhs: z.Complex, output: string, result: z.Complex): Promise<Launch> {
+    const buffers = this.buffersIn(z.parts(rhs, result), output);
+    const description = { ...matrix, axis: axis.slot, cyclic: axis.periodic, rhs, output, result };
+    return (await this.backend.sweep({ label: `sweep along axis ${axis.slot}`, buffers, ...description })) as Launch;
+  }
+
+  async largest(label: string, value: Expr): Promise<Launch<() => Promise<number>>> {
+    const buffers = this.buffersIn([value]);
+    return (await this.backend.reduce({ label, buffers, combine: 'max', value })) as Launch<() => Promise<number>>;
+  }
+
+  private buffersIn(exprs: readonly Expr[], ...more: string[]): Record<string, Layout> {
+    const names = [...loadsOf(exprs).map(({ buffer }) => buffer), ...more];
+    return Object.fromEntries(names.map((name) => [name, this.layouts.get(name) ?? this.layout]));
+  }
+}

@@ -1,0 +1,31 @@
+// Chooses how a step is split among the axes. docs/method.md has the table and the reasons.
+import * as z from '../../kernels/expr/complex.js';
+import { variesAlong } from './mesh.js';
+import { advects, coefficientsOf, diffusivity } from './operator.js';
+import type { Scheme } from './scheme.js';
+
+export interface Splitting {
+  readonly form: 'factorised' | 'per-axis';
+  /** The axes' parts of the equation commute. */
+  readonly separable: boolean;
+  /** There is a source, or boundary data that are not zero. */
+  readonly forced: boolean;
+  /** Three plain factors would amplify waves, so the potential is kept out of them and the right-hand side mended. */
+  readonly threeWaveFactors: boolean;
+}
+
+export function chooseSplitting({ operator, conditions, mesh }: Scheme): Splitting {
+  const { parts, potential, source } = operator;
+  const separable = parts.every((part) => {
+    const transfers = conditions.slopes.filter(({ axis }) => axis === part.axis).map(({ transfer }) => transfer);
+    return !mesh.others(part.axis).some((other) => variesAlong(other, ...coefficientsOf(part), ...transfers));
+  });
+  const forced = ![source, ...conditions.all.map(({ data }) => data)].every(z.isZero);
+  const diffracts = parts.some((part) => !z.isReal(diffusivity(part)));
+  const threeWaveFactors = parts.length === 3 && (diffracts || parts.some(advects));
+  const splitsExactly = separable && !mesh.axes.some((axis) => variesAlong(axis, potential));
+  const perAxis = forced
+    ? threeWaveFactors && !separable
+    : parts.length > 1 && (diffracts || threeWaveFactors || splitsExactly);
+  return { form: perAxis ? 'per-axis' : 'factorised', separable, forced, threeWaveFactors };
+}

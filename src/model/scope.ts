@@ -1,0 +1,183 @@
+// What each name in a model means. Names are resolved on demand, so the grid and the parameters may use each other.
+import * as z from '../../kernels/expr/complex.js';
+import { type Expr, nodesOf } from '../../kernels/expr/node.js';
+import { variable } from '../../kernels/expr/real.js';
+import { suggest } from '../errors.js';
+import type { NpyArray } from '../io/npy.js';
+import { arrayOnGrid } from './arrays.js';
+import { Calculus, type Direction, TIME } from './calculus.js';
+import { type Context, type Findings, Formula, type Value } from './formula.js';
+import { type Axis, type Face, intervals } from './grid.js';
+import type { Path, Source } from './source.js';
+import type { Data, Expression, Model } from './types.js';
+
+type Refuse = (reason: string, remedy: string) => never;
+
+const CONSTANTS = new Map([
+  ['i', z.I],
+  ['pi', z.complex(Math.PI)],
+  ['π', z.complex(Math.PI)],
+  ['e', z.complex(Math.E)],
+]);
+
+const coordinateOf = (name: string): Expr => variable(`coordinate ${name}`);
+
+export class Scope {
+  readonly calculus: Calculus;
+  readonly findings: Findings = { jumps: new Set(), warnings: new Set() };
+  readonly timeName: string;
+  private readonly axisNames: string[];
+  private readonly definitions = new Map<string, () => Value>();
+  private readonly resolved = new Map<string, unknown>();
+  private readonly resolving: string[] = [];
+
+  constructor(
+    private readonly model: Model,
+    readonly source: Source,
+    private readonly arrays: ReadonlyMap<Data, NpyArray>,
+    complexFields: ReadonlySet<string>,
+  ) {
+    this.calculus = new Calculus((field) => (complexFields.has(field) ? 2 : 1));
+    this.timeName = model.time.name ?? 't';
+    this.axisNames = Object.keys(model.grid);
+    const { definitions } = this;
+    for (const [name, value] of CONSTANTS) definitions.set(name, () => value);
+    definitions.set(this.timeName, () => z.complex(TIME));
+    for (const name of this.axisNames) {
+      definitions.set(name, () => z.complex(coordinateOf(name)));
+      definitions.set(`d${name}`, () => z.complex(this.axis(name).spacing));
+    }
+    for (const name of Object.keys(model.initial)) definitions.set(name, () => this.calculus.jet(name));
+    for (const [name, data] of Object.entries(model.parameters ?? {})) {
+      definitions.set(name, () => this.once(['parameters', name], (path) => this.value(data, path)));
+    }
+  }
+
+  get axes(): Axis[] {
+    return this.axisNames.map((name) => this.axis(name));
+  }
+
+  /** Reads every parameter, so that a fault in an unused one is not left for later. */
+  checkParameters(): void {
+    for (const name of Object.keys(this.model.parameters ?? {})) this.definitions.get(name)?.();
+  }
+
+  /** On a `face`, u_n is the derivative along the outward normal. */
+  formula(text: string, path: Path, kind: 'expression' | 'equation', face?: Face): Formula {
+    const context: Context = {
+      source: this.source,
+      calculus: this.calculus,
+      findings: this.findings,
+      axes: () => this.axes,
+      isDefined: (name) => this.definitions.has(name),
+      lookUp: (name, refuse) => this.definitions.get(name)?.() ?? this.subscripted(name, refuse, face),
+    };
+    return new Formula(context, path, text, kind);
+  }
+
+  /** A function of position and time alone. */
+  known(data: Data, path: Path): z.Complex {
+    const value = this.value(data, path);
+    if (Array.isArray(value) || this.calculus.unknownsIn(value).length > 0) {
+      throw this.source.error(
+        path,
+        'this cannot be a vector or depend on a field',
+        'Use coordinates, time and parameters only.',
+      );
+    }
+    return value;
+  }
+
+  number(expression: Expression, path: Path): number {
+    const value = this.known(expression, path);
+    if (value.re.op === 'constant' && z.isReal(value) && Number.isFinite(value.re.value)) return value.re.value;
+    const varies = nodesOf(z.parts(value)).some(({ op }) => op !== 'constant');
+    const reason = `"${expression}" ${varies ? 'varies in space or time' : 'is not a finite real number'}`;
+    throw this.source.error(path, reason, 'Give one real number.');
+  }
+
+  count(expression: Expression, path: Path, fewest: number): number {
+    const value = this.number(expression, path);
+    const whole = Math.round(value);
+    if (whole >= fewest && Math.abs(value - whole) <= 1e-12 * whole) return whole;
+    throw this.source.error(path, `${value} is not allowed here`, `Give a whole number, at least ${fewest}.`);
+  }
+
+  private value(data: Data, path: Path): Value {
+    if (typeof data === 'number') return z.complex(data);
+    if (typeof data === 'string') return this.formula(data, path, 'expression').value;
+    return arrayOnGrid(this.arrays.get(data) as NpyArray, this.axes, path, this.source);
+  }
+
+  private axis(name: string): Axis {
+    return this.once(['grid', name], (path): Axis => {
+      const given = this.model.grid[name];
+      const [from, to] = (['from', 'to'] as const).map((key) => this.number(given[key], [...path, key]));
+      if (!(from < to))
+        throw this.source.error(
+          [...path, 'to'],
+          `the axis runs from ${from} to ${to}`,
+          'Make "to" larger than "from".',
+        );
+      const size = { points: this.count(given.points, [...path, 'points'], 3), periodic: given.periodic ?? false };
+      const slot = 3 - this.axisNames.length + this.axisNames.indexOf(name);
+      return { name, slot, coordinate: coordinateOf(name), from, to, ...size, spacing: (to - from) / intervals(size) };
+    });
+  }
+
+  private once<T>(path: Path, resolve: (path: Path) => T): T {
+    const key = path.join('.');
+    if (!this.resolved.has(key)) {
+      if (this.resolving.includes(key)) {
+        const circle = [...this.resolving.slice(this.resolving.indexOf(key)), key].join(' → ');
+        throw this.source.error(
+          path,
+          `this is defined in a circle: ${circle}`,
+          'Give one of these a value of its own.',
+        );
+      }
+      this.resolving.push(key);
+      this.resolved.set(key, resolve(path));
+      this.resolving.pop();
+    }
+    return this.resolved.get(key) as T;
+  }
+
+  private subscripted(name: string, refuse: Refuse, face?: Face): z.Complex {
+    const cut = name.lastIndexOf('_');
+    const [stem, subscript] = cut < 0 ? ['', ''] : [name.slice(0, cut), name.slice(cut + 1)];
+    const letters = splitSubscript(subscript, [this.timeName, ...this.axisNames]);
+    if (Object.hasOwn(this.model.initial, stem)) {
+      const directions = letters?.map((letter): Direction => (letter === this.timeName ? 'time' : this.axis(letter)));
+      if (directions?.length) return this.calculus.jet(stem, directions);
+      if (face && subscript === 'n') return z.mul(face.side, this.calculus.jet(stem, [face.axis]));
+      const timeHint = subscript === 'z' ? ' To call time z, set time.name.' : '';
+      refuse(
+        `"${name}" is not a derivative in this model`,
+        `Make subscripts of ${[...this.axisNames, this.timeName].join(', ')}.${timeHint}`,
+      );
+    }
+    if (letters?.length && this.definitions.has(stem)) {
+      refuse(
+        `unknown name "${name}"`,
+        `Define it under parameters, or write diff(${stem}, ${letters.join(', ')}) for a derivative.`,
+      );
+    }
+    const fields = Object.keys(this.model.initial);
+    const derivatives = letters?.length ? fields.map((field) => `${field}_${subscript}`) : [];
+    const remedy = suggest(name, [...derivatives, ...[...this.definitions.keys()].reverse()]);
+    return refuse(`unknown name "${name}"`, remedy.endsWith('?') ? remedy : `${remedy} Or define it under parameters.`);
+  }
+}
+
+/** `xxy` as x, x, y; undefined if it is not made of these names. */
+export function splitSubscript(subscript: string, names: readonly string[]): string[] | undefined {
+  const longestFirst = names.toSorted((a, b) => b.length - a.length);
+  const found: string[] = [];
+  for (let rest = subscript; rest; rest = rest.slice(found[found.length - 1].length)) {
+    const name = longestFirst.find((each) => rest.startsWith(each));
+    if (!name) return undefined;
+    found.push(name);
+  }
+  return found;
+}

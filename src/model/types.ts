@@ -1,0 +1,66 @@
+import type { NdArray } from 'ndarray';
+
+/** A number, or text in the expression language, such as `2*pi` or `1.55 um`. */
+export type Expression = number | string;
+
+export type RealField = NdArray<Float32Array | Float64Array>;
+
+export interface ComplexField {
+  re: RealField;
+  im: RealField;
+}
+
+export type Field = RealField | ComplexField;
+
+/** An expression, or one value a node: from a .npy file, or from an ndarray when the model is an object. */
+export type Data = Expression | { file: string } | NdArray | { re: NdArray; im: NdArray };
+
+export interface GridAxis {
+  from: Expression;
+  to: Expression;
+  /** Both ends are nodes, unless the axis is periodic: then `to` is not. */
+  points: Expression;
+  periodic?: boolean;
+}
+
+export interface TimeSpan {
+  /** What equations call time: `t` unless given. */
+  name?: string;
+  from?: Expression;
+  to: Expression;
+  /** A number of equal steps. Without it, steps are chosen to meet `rtol` and `atol`. */
+  steps?: Expression;
+  rtol?: Expression;
+  atol?: Expression;
+  /** Times on which a step must end. */
+  stops?: Expression[];
+}
+
+export interface SolverSettings {
+  method?: 'auto' | 'adi-rosenbrock';
+  spaceOrder?: 2 | 4;
+  backend?: 'auto' | 'cpu' | 'webgpu';
+  precision?: 'f32' | 'f64';
+  threads?: number;
+}
+
+export interface Model {
+  /** For editors. */
+  $schema?: string;
+  /** Of the model format. A model without one is version 1. */
+  version?: 1;
+  description?: string;
+  /** One to three axes. Arrays keep this order. */
+  grid: Record<string, GridAxis>;
+  parameters?: Record<string, Data>;
+  equations: string | string[];
+  /** Its keys name the fields. */
+  initial: Record<string, Data>;
+  /** By `all`, an axis, or one end such as `x.min`. The most specific wins. */
+  boundary?: Record<string, string | string[]>;
+  time: TimeSpan;
+  solver?: SolverSettings;
+  /** If given, the summary reports the error against it. */
+  exact?: Record<string, Data>;
+  output?: { frames?: number };
+}

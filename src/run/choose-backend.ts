@@ -1,0 +1,64 @@
+import type { Backend, Precision } from '../../kernels/backend.js';
+import { openCpu } from '../../kernels/cpu/backend.js';
+import { volume } from '../../kernels/space.js';
+import { hasHardwareGpu } from '../../kernels/webgpu/adapter.js';
+import { shapeOf } from '../model/grid.js';
+import type { Problem } from '../model/problem.js';
+
+/** Below this a GPU spends longer on launching kernels than on running them. */
+const NODES_WORTH_A_GPU = 1 << 18;
+
+export const DEFAULT_RTOL: Record<Precision, number> = { f64: 1e-6, f32: 1e-5 };
+const TIGHTEST_RTOL: Record<Precision, number> = { f64: 1e-14, f32: 1e-6 };
+
+export interface Choice {
+  readonly name: 'cpu' | 'webgpu';
+  readonly precision: Precision;
+  /** Why `auto` chose it. */
+  readonly reason?: string;
+}
+
+async function reasonAgainstGpu({ axes, solver, time }: Problem): Promise<string | undefined> {
+  if (solver.precision === 'f64') return 'a GPU has no f64';
+  if (axes.length === 1 || volume(shapeOf(axes)) < NODES_WORTH_A_GPU)
+    return 'the grid has too few lines to gain from a GPU';
+  const rtol = time.rtol ?? DEFAULT_RTOL[solver.precision ?? 'f64'];
+  if (time.steps === undefined && rtol < DEFAULT_RTOL.f32) return `a GPU's f32 cannot be trusted to meet rtol ${rtol}`;
+  return (await hasHardwareGpu()) ? undefined : 'no hardware GPU was found';
+}
+
+export function cpuChoice({ solver }: Problem, reason?: string): Choice {
+  return { name: 'cpu', precision: solver.precision ?? 'f64', reason };
+}
+
+export async function chooseBackend(problem: Problem): Promise<Choice> {
+  const { solver, source, time } = problem;
+  const { backend = 'auto' } = solver;
+  if (backend === 'webgpu' && solver.precision === 'f64') {
+    throw source.error(
+      ['solver', 'precision'],
+      'the webgpu back end has no f64',
+      'Use precision f32, or the cpu back end.',
+    );
+  }
+  const against = backend === 'auto' ? await reasonAgainstGpu(problem) : undefined;
+  const reason = backend === 'auto' ? 'there is a hardware GPU, and the grid is large' : undefined;
+  const choice: Choice =
+    backend === 'cpu' || against ? cpuChoice(problem, against) : { name: 'webgpu', precision: 'f32', reason };
+  const tightest = TIGHTEST_RTOL[choice.precision];
+  if (time.rtol !== undefined && time.rtol < tightest) {
+    const otherwise = choice.precision === 'f32' ? ', or the cpu back end in f64' : '';
+    throw source.error(
+      ['time', 'rtol'],
+      `${choice.precision} cannot meet rtol ${time.rtol}`,
+      `Use ${tightest} or more${otherwise}.`,
+    );
+  }
+  return choice;
+}
+
+export async function openBackend({ name, precision }: Choice, { axes, solver }: Problem): Promise<Backend> {
+  if (name === 'cpu') return openCpu(shapeOf(axes), precision, solver.threads);
+  const { openWebGpu } = await import('../../kernels/webgpu/backend.js');
+  return openWebGpu(shapeOf(axes));
+}

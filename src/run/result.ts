@@ -1,0 +1,131 @@
+// What a run gives back.
+import ndarray from 'ndarray';
+import type { FloatArray } from '../../kernels/backend.js';
+import * as z from '../../kernels/expr/complex.js';
+import { forEachRow } from '../../kernels/expr/evaluate.js';
+import { volume } from '../../kernels/space.js';
+import type { Mesh } from '../discretise/mesh.js';
+import { coordinates } from '../model/grid.js';
+import type { Field } from '../model/types.js';
+import type { Assembly } from './assemble.js';
+
+/** Moduli of the complex difference from the exact solution, over all nodes. */
+export interface FieldError {
+  max: number;
+  rms: number;
+  /** `max` over the largest modulus of the exact solution; null if that is 0. */
+  relative: number | null;
+}
+
+export interface Summary {
+  /** Of summary.json and the files beside it. */
+  formatVersion: 1;
+  backend: string;
+  adapter: string;
+  /** The adapter emulates a GPU on the CPU, so `seconds` are not GPU times. */
+  software: boolean;
+  /** On the cpu back end. */
+  threads?: number;
+  precision: 'f32' | 'f64';
+  method: string;
+  form: 'factorised' | 'per-axis';
+  spaceOrder: 2 | 4;
+  grid: Record<string, { from: number; to: number; points: number; periodic: boolean }>;
+  time: { name: string; from: number; reached: number };
+  steps: number;
+  rejected: number;
+  /** Stepping ends when the device has finished. */
+  seconds: { setup: number; stepping: number };
+  /** By field, where the model gives `exact`. */
+  error?: Record<string, FieldError>;
+  /** Reasons to doubt the result. */
+  warnings: string[];
+  /** Choices that were made for the user. */
+  notes: string[];
+}
+
+export interface Result {
+  /** With the grid's axes in order, and boundary nodes included. A complex field is `{ re, im }`. */
+  fields: Record<string, Field>;
+  coordinates: Record<string, Float64Array>;
+  summary: Summary;
+}
+
+/** A row at a time, so that no second copy of the field is needed. */
+async function errorAgainst(
+  exact: z.Complex,
+  planes: readonly FloatArray[],
+  mesh: Mesh,
+  t: number,
+): Promise<FieldError> {
+  const { default: ops } = await import('ndarray-ops');
+  const { shape } = mesh;
+  const computed = planes.map((plane) => ndarray(plane, [...shape]));
+  const [part, squares, exactSquares] = [0, 1, 2].map(() => ndarray(new Float64Array(shape[2])));
+  let [worst, total, largest] = [0, 0, 0];
+  forEachRow(z.parts(mesh.sample(exact)), { shape, scalars: { t } }, (rows, i, j) => {
+    ops.assigns(squares, 0);
+    ops.assigns(exactSquares, 0);
+    rows.forEach((row, plane) => {
+      const wanted = ndarray(row);
+      ops.mul(part, wanted, wanted);
+      ops.addeq(exactSquares, part);
+      if (computed[plane]) {
+        ops.sub(part, computed[plane].pick(i, j, null), wanted);
+        ops.muleq(part, part);
+      }
+      ops.addeq(squares, part);
+    });
+    [worst, total, largest] = [
+      Math.max(worst, ops.sup(squares)),
+      total + ops.sum(squares),
+      Math.max(largest, ops.sup(exactSquares)),
+    ];
+  });
+  return {
+    max: Math.sqrt(worst),
+    rms: Math.sqrt(total / volume(shape)),
+    relative: largest > 0 ? Math.sqrt(worst / largest) : null,
+  };
+}
+
+export async function collectResult(assembly: Assembly, seconds: Summary['seconds']): Promise<Result> {
+  const { backend, scheme, stepper } = assembly;
+  const { field, mesh, problem } = scheme;
+  const planes = await assembly.state.read();
+  const [re, im] = planes.map((plane) =>
+    ndarray(
+      plane,
+      mesh.axes.map(({ points }) => points),
+    ),
+  );
+  const error = field.exact && (await errorAgainst(field.exact, planes, mesh, stepper.time));
+  const isMeasured = error !== undefined && Number.isFinite(error.rms);
+  const unmeasured =
+    error && !isMeasured ? [`exact.${field.name} is not finite at some node, so no error is reported.`] : [];
+  return {
+    fields: { [field.name]: im ? { re, im } : re },
+    coordinates: Object.fromEntries(mesh.axes.map((axis) => [axis.name, coordinates(axis)])),
+    summary: {
+      formatVersion: 1,
+      backend: backend.name,
+      adapter: backend.adapter,
+      software: backend.software,
+      ...(backend.threads === undefined ? {} : { threads: backend.threads }),
+      precision: backend.precision,
+      method: assembly.method.name,
+      form: assembly.splitting.form,
+      spaceOrder: scheme.spaceOrder,
+      grid: Object.fromEntries(
+        mesh.axes.map(({ name, from, to, points, periodic }) => [name, { from, to, points, periodic }]),
+      ),
+      time: { name: problem.time.name, from: problem.time.from, reached: stepper.time },
+      steps: stepper.steps,
+      rejected: stepper.rejected,
+      seconds: { ...seconds },
+      ...(isMeasured ? { error: { [field.name]: error } } : {}),
+      warnings: [...assembly.warnings, ...unmeasured],
+      notes: [...assembly.notes],
+    },
+  };
+}
