@@ -1,9 +1,10 @@
 // Prints expressions as vector code, and finds a kernel's buffers and uniforms.
 import type { Layout } from '../backend.js';
-import { type Expr, type Load, memoised } from '../expr/node.js';
+import { type Expr, type Load, nodesOf } from '../expr/node.js';
 import type { Operation } from '../expr/operations.js';
 import { type Triple, wrap } from '../space.js';
 import { ARGUMENTS_ADDRESS, type ByteLayout, byteLayout, UNIFORMS_ADDRESS } from './heap.js';
+import { invariance } from './regroup.js';
 import type { Simd } from './simd.js';
 import { type Code, FunctionBuilder, type Int, i32 } from './wasm.js';
 
@@ -44,14 +45,7 @@ export class Scope {
 
   /** Computes now, ahead of a loop, every part of `exprs` whose loads are all `invariant`. */
   precompute(exprs: readonly Expr[], invariant: (load: Load) => boolean): void {
-    exprs.forEach(
-      memoised<boolean>((expr, recurse) => {
-        const own = expr.op === 'load' ? invariant(expr) : expr.op !== 'variable';
-        const whole = expr.args.map((arg) => recurse(arg)).every(Boolean) && own;
-        if (whole) this.value(expr);
-        return whole;
-      }),
-    );
+    for (const expr of nodesOf(exprs).filter(invariance(invariant))) this.value(expr);
   }
 
   private find(expr: Expr): Code | undefined {
@@ -89,7 +83,7 @@ export class Printer {
     );
   }
 
-  neighbour(index: Code, axis: number, offset: number): Code {
+  neighbour(index: Int, axis: number, offset: number): Int {
     const count = this.shape[axis];
     return offset === 0 ? index : i32.rem(i32.add(index, wrap(offset, count)), count);
   }

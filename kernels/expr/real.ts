@@ -39,6 +39,7 @@ function simplify(op: Operation, [a, b, c]: readonly Expr[]): Expr | undefined {
       return a.op === 'neg' ? sub(b, a.args[0]) : undefined;
     case 'sub':
       if (a === b) return ZERO;
+      if (a.op === 'add' && a.args[1] === b) return a.args[0];
       if (a === ZERO || b === ZERO) return b === ZERO ? a : neg(b);
       return b.op === 'neg' ? add(a, b.args[0]) : undefined;
     case 'mul':

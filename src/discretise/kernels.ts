@@ -1,5 +1,12 @@
 // Describes kernels over vectors of one field, so that the forms can be written as plain algebra.
-import { type Backend, type DeviceBuffer, type Layout, solution } from '../../kernels/backend.js';
+import {
+  type Backend,
+  type Bindings,
+  type DeviceBuffer,
+  type Kernel,
+  type Layout,
+  solution,
+} from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import type { Scalars } from '../../kernels/expr/evaluate.js';
 import { type Expr, loadsOf } from '../../kernels/expr/node.js';
@@ -22,6 +29,8 @@ export class FieldKernels {
   readonly u: z.Complex;
   readonly k: z.Complex;
   readonly solved: z.Complex;
+  readonly spare: z.Complex;
+  private spareBuffer?: DeviceBuffer;
 
   constructor(
     readonly backend: Backend,
@@ -30,6 +39,7 @@ export class FieldKernels {
     this.layout = { shape: backend.shape, planes };
     this.u = this.read('u');
     this.k = this.read('k');
+    this.spare = this.read('spare');
     this.solved = solution(planes);
   }
 
@@ -43,10 +53,17 @@ export class FieldKernels {
     return this.backend.allocate(layout);
   }
 
+  /** A kernel that names the vector `spare` gets one that is shared by all, and holds nothing for long. */
+  private withSpare(launch: Kernel, buffers: Record<string, Layout>): Launch {
+    if (!buffers.spare) return launch as Launch;
+    this.spareBuffer ??= this.allocate();
+    return (vectors, scalars) => launch({ ...vectors, spare: this.spareBuffer } as Bindings, scalars);
+  }
+
   async map(label: string, output: string, value: z.Complex, boxes?: readonly Box[]): Promise<Launch> {
     const buffers = this.buffersIn(z.parts(value), output);
     const values = z.toPlanes(value, buffers[output].planes);
-    return (await this.backend.map({ label, buffers, output, values, boxes })) as Launch;
+    return this.withSpare(await this.backend.map({ label, buffers, output, values, boxes }), buffers);
   }
 
   async sweep(axis: Axis, matrix: Stencil, rhs: z.Complex, output: string, result: z.Complex): Promise<Launch> {
@@ -55,9 +72,9 @@ export class FieldKernels {
     return (await this.backend.sweep({ label: `sweep along axis ${axis.slot}`, buffers, ...description })) as Launch;
   }
 
-  async largest(label: string, value: Expr): Promise<Launch<() => Promise<number>>> {
+  async largest(label: string, value: Expr, box?: Box): Promise<Launch<() => Promise<number>>> {
     const buffers = this.buffersIn([value]);
-    return (await this.backend.reduce({ label, buffers, combine: 'max', value })) as Launch<() => Promise<number>>;
+    return (await this.backend.reduce({ label, buffers, combine: 'max', value, box })) as Launch<() => Promise<number>>;
   }
 
   private buffersIn(exprs: readonly Expr[], ...more: string[]): Record<string, Layout> {

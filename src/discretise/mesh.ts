@@ -10,6 +10,10 @@ export function dependsOnTime(...values: z.Complex[]): boolean {
   return nodesOf(z.parts(...values)).includes(TIME);
 }
 
+export function atTime(value: z.Complex, time: real.Operand): z.Complex {
+  return z.mapParts(value, real.substitution(new Map([[TIME, real.lift(time)]])));
+}
+
 export function holdsArray(...values: z.Complex[]): boolean {
   return nodesOf(z.parts(...values)).some(({ op }) => op === 'array');
 }

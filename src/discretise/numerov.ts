@@ -9,16 +9,16 @@ import * as real from '../../kernels/expr/real.js';
 import type { Calculus } from '../model/calculus.js';
 import { faceName, type Side } from '../model/grid.js';
 import type { Condition, Conditions } from './boundary.js';
-import { faceBox, holdsArray, type Mesh, onFace, variesAlong } from './mesh.js';
+import { faceBox, holdsArray, isOn, type Mesh, onFace, variesAlong } from './mesh.js';
 import { type AxisOperator, advects, applyExactly, coefficientsOf, type Operator } from './operator.js';
 import { type AxisScheme, endRow, entriesOf, fluxScheme, IDENTITY, neighbour, withEnds } from './stencil.js';
 import type { Survey } from './survey.js';
 
-/** What a condition's left side gives when applied to the normal axis's part of the equation, less its term in u. */
+/** The slope condition's left side applied to its own axis's part of the equation, less the terms in u. */
 export function normalPartData(end: Condition, { parts, potential, source }: Operator, calculus: Calculus): z.Complex {
   const { data, axis } = end;
   const tangential = parts.filter((part) => part.axis !== axis).map((part) => applyExactly(part, data, calculus));
-  const ofSource = end.kind === 'value' ? source : z.add(calculus.chainRule(source, axis), z.mul(end.transfer, source));
+  const ofSource = z.add(calculus.chainRule(source, axis), z.mul(end.transfer, source));
   return onFace(z.sub(calculus.chainRule(data, 'time'), z.add(...tangential, z.mul(potential, data), ofSource)), end);
 }
 
@@ -62,12 +62,20 @@ export function numerovScheme(
     const transfer = z.add(end.transfer, z.div(calculus.chainRule(flux.weight, axis), flux.weight));
     return endRow(end.side, z.mul(2, towards(inward)), z.add(1, z.mul(2, excess(inward)), closure(end, transfer)));
   });
-  const slopes = ends.filter(({ kind }) => kind === 'slope');
-  const stiffness = withEnds(scheme.stiffness, slopes, (end) => {
-    const change = z.add(calculus.chainRule(end.transfer, 'time'), calculus.chainRule(potential, axis));
-    return { ...scheme.stiffness, rowSum: z.sub(scheme.stiffness.rowSum, closure(end, change)) };
-  });
-  return { ...scheme, mass, stiffness };
+  const atSlopes = (value: (end: Condition) => z.Complex): z.Complex =>
+    z.add(
+      ...ends
+        .filter(({ kind }) => kind === 'slope')
+        .map((end) => z.select(isOn(end), z.neg(closure(end, value(end))), 0)),
+    );
+  const endPotential = atSlopes(() => calculus.chainRule(potential, axis));
+  const rowSum = z.add(
+    scheme.stiffness.rowSum,
+    atSlopes(({ transfer }) => calculus.chainRule(transfer, 'time')),
+    endPotential,
+  );
+  const endMass = z.div(z.mul(axis.spacing ** 2 / 12, endPotential), z.mul(w, p));
+  return { ...scheme, mass, stiffness: { ...scheme.stiffness, rowSum }, endPotential, endMass };
 }
 
 /** Why the form of the equation rules out order 4, if it does. */
@@ -98,13 +106,18 @@ export function numericalObstacle(
   calculus: Calculus,
 ): string | undefined {
   const { mesh } = survey;
-  for (const { axis, mass, stiffness } of schemes) {
+  for (const { axis, mass, stiffness, endPotential } of schemes) {
     const offDiagonal = real.add(z.abs(mass.lower), z.abs(mass.upper));
     const dominant = real.less(offDiagonal, z.abs(z.sub(mass.rowSum, z.add(mass.lower, mass.upper))));
     const where =
       survey.find(real.sub(1, dominant), mesh.whole) ?? survey.findNonFinite(entriesOf(stiffness), mesh.whole);
     if (where !== undefined)
       return `a coefficient along ${axis.name} vanishes or changes too fast for the grid${where}`;
+    const steep = survey.find(
+      real.less(z.abs(z.add(stiffness.lower, stiffness.upper)), real.mul(12, z.abs(endPotential))),
+      mesh.whole,
+    );
+    if (steep !== undefined) return `the potential changes too fast for the grid${steep}`;
   }
   const onEdges = [
     ...conditions.fixed.map((box) => ({ box, values: [operator.potential, operator.source] })),

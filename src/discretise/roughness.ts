@@ -3,7 +3,6 @@
 import * as z from '../../kernels/expr/complex.js';
 import type { Expr } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
-import { along } from '../../kernels/space.js';
 import type { Stage, Vector } from '../methods/system.js';
 import type { Axis } from '../model/grid.js';
 import type { Condition } from './boundary.js';
@@ -11,7 +10,7 @@ import type { FieldKernels } from './kernels.js';
 import { isOn } from './mesh.js';
 import { diffusivity } from './operator.js';
 import type { Scheme } from './scheme.js';
-import { secondDifference } from './survey.js';
+import { applyStencil, measuredData } from './stencil.js';
 
 /** Relative to the largest value: above f32's rounding in a fourth difference, and too little to matter. */
 const NEGLIGIBLE = 1e-5;
@@ -26,10 +25,7 @@ function inside({ slot, periodic, points }: Axis, margin: number, value: z.Compl
 }
 
 function slopeMismatch(end: Condition, { mesh }: Scheme, u: z.Complex): z.Complex {
-  const inward = (nodes: number): z.Complex => z.sub(z.shift(u, along(end.axis.slot, -end.side * nodes)), u);
-  const slopeTimesSpacing = z.mul(end.side, z.sub(z.mul(0.5, inward(2)), z.mul(2, inward(1))));
-  const wanted = z.sub(mesh.sample(end.data), z.mul(mesh.sample(end.transfer), u));
-  return z.select(isOn(end), z.sub(slopeTimesSpacing, z.mul(end.axis.spacing, wanted)), 0);
+  return z.select(isOn(end), z.mul(end.axis.spacing, z.sub(measuredData(end, u, mesh), mesh.sample(end.data))), 0);
 }
 
 /** How often the start of a step must be halved for diffusion to damp the state's detail; 0 if it is smooth. */
@@ -48,22 +44,32 @@ export async function halvingsNeeded(
   const stiffest = Math.max(...stiffness);
   if (stiffest <= 1) return 0;
   const { u } = kernels;
-  const second = mesh.axes.map(({ slot }) => secondDifference(u, slot));
-  const weighted = (weight: number, amount: Expr): Expr =>
-    real.select(real.less(NEGLIGIBLE * size, amount), real.mul(weight, amount), 0);
-  const detail = mesh.axes.flatMap((axis, at) => [
-    weighted(stiffness[at], inside(axis, 2, secondDifference(second[at], axis.slot))),
-    // A smooth state misses a slope condition by O(h³), so its weight must not grow as the grid is refined.
-    ...conditions.slopes
-      .filter((end) => end.axis === axis)
-      .map((end) => weighted(Math.min(stiffness[at], 8), sizeOf(slopeMismatch(end, scheme, u)))),
-  ]);
+  const parts = scheme.axes.map(({ axis, stiffness: stencil, gains }) => {
+    const coupling = sizeOf(z.add(stencil.lower, stencil.upper));
+    const rate = applyStencil(stencil, axis, u);
+    const unlessNegligible = (amount: Expr, unit: Expr): Expr =>
+      real.select(real.less(real.mul(NEGLIGIBLE * size, unit), amount), amount, 0);
+    // One factor of h goes in early, to keep the square of the stencil within the range of f32.
+    const change = inside(axis, 2, applyStencil(stencil, axis, z.mul(h, rate)));
+    // A smooth state misses a slope condition by O(spacing³), so its weight must not grow as the grid is refined.
+    const weight = real.mul(coupling, real.apply('min', real.mul(h, coupling), 4));
+    const mismatches = [...gains.keys()].map((end) =>
+      real.mul(weight, unlessNegligible(sizeOf(slopeMismatch(end, scheme, u)), real.ONE)),
+    );
+    return {
+      rate: inside(axis, 1, rate),
+      detail: [unlessNegligible(change, real.mul(h / 4, real.square(coupling))), ...mismatches],
+    };
+  });
   const measure = async (label: string, values: Expr[]): Promise<number> =>
-    (await kernels.largest(label, largestOf(values)))({ u: state }, { t })();
-  const fine = await measure('detail', detail);
+    (await kernels.largest(label, largestOf(values), conditions.free))({ u: state }, { t })();
+  const fine = await measure(
+    'detail',
+    parts.flatMap(({ detail }) => detail),
+  );
   const curvature = await measure(
-    'curvature',
-    mesh.axes.map((axis, at) => inside(axis, 1, second[at])),
+    'rate',
+    parts.map(({ rate }) => rate),
   );
   // fine/curvature estimates the step times the decay rate, and above 2 the amplification is negative.
   return fine <= 2 * curvature ? 0 : Math.ceil(Math.log2(6 * stiffest));

@@ -1,15 +1,14 @@
 // Chooses how a step is split among the axes. docs/method.md has the table and the reasons.
 import * as z from '../../kernels/expr/complex.js';
+import type { System } from '../methods/system.js';
 import { variesAlong } from './mesh.js';
 import { advects, coefficientsOf, diffusivity } from './operator.js';
 import type { Scheme } from './scheme.js';
 
 export interface Splitting {
-  readonly form: 'factorised' | 'per-axis';
-  /** The axes' parts of the equation commute. */
+  readonly form: System['form']['kind'];
+  /** The axes' derivative terms commute. */
   readonly separable: boolean;
-  /** There is a source, or boundary data that are not zero. */
-  readonly forced: boolean;
   /** Three plain factors would amplify waves, so the potential is kept out of them and the right-hand side mended. */
   readonly threeWaveFactors: boolean;
 }
@@ -20,12 +19,11 @@ export function chooseSplitting({ operator, conditions, mesh }: Scheme): Splitti
     const transfers = conditions.slopes.filter(({ axis }) => axis === part.axis).map(({ transfer }) => transfer);
     return !mesh.others(part.axis).some((other) => variesAlong(other, ...coefficientsOf(part), ...transfers));
   });
-  const forced = ![source, ...conditions.all.map(({ data }) => data)].every(z.isZero);
+  const unforced = [source, ...conditions.all.map(({ data }) => data)].every(z.isZero);
   const diffracts = parts.some((part) => !z.isReal(diffusivity(part)));
-  const threeWaveFactors = parts.length === 3 && (diffracts || parts.some(advects));
   const splitsExactly = separable && !mesh.axes.some((axis) => variesAlong(axis, potential));
-  const perAxis = forced
-    ? threeWaveFactors && !separable
-    : parts.length > 1 && (diffracts || threeWaveFactors || splitsExactly);
-  return { form: perAxis ? 'per-axis' : 'factorised', separable, forced, threeWaveFactors };
+  const plain = { separable, threeWaveFactors: false };
+  if (parts.length > 1 && unforced && (diffracts || splitsExactly)) return { ...plain, form: 'per-axis' };
+  if (parts.length === 3 && !separable) return { ...plain, form: 'averaged' };
+  return { separable, form: 'factorised', threeWaveFactors: parts.length === 3 && (diffracts || parts.some(advects)) };
 }

@@ -1,5 +1,6 @@
 // Three-point stencils of order 2, in flux form.
 import * as z from '../../kernels/expr/complex.js';
+import type { Expr } from '../../kernels/expr/node.js';
 import type { Row } from '../../kernels/pivots.js';
 import { along } from '../../kernels/space.js';
 import type { Axis, Side } from '../model/grid.js';
@@ -20,6 +21,10 @@ export interface AxisScheme {
   readonly stiffness: Stencil;
   /** What the data of each slope condition are multiplied by in the row of its end node. */
   readonly gains: ReadonlyMap<Condition, z.Complex>;
+  /** The part of the stiffness's row sums that comes from the slope of the potential, at order 4. */
+  readonly endPotential: z.Complex;
+  /** Added to the mass's row sums, it keeps the rows exactly symmetric beside `endPotential`. It is O(spacing³). */
+  readonly endMass: z.Complex;
 }
 
 export function stencilOf(entry: (key: keyof Stencil) => z.Complex): Stencil {
@@ -40,6 +45,26 @@ export function applyStencil({ lower, upper, rowSum }: Stencil, axis: Axis, valu
     ? z.mul(lower, z.add(below, above))
     : z.add(z.mul(lower, below), z.mul(upper, above));
   return z.add(differences, z.mul(rowSum, value));
+}
+
+/** One stencil for each of several axes, the last applied first. */
+export function applyAll(
+  axes: readonly AxisScheme[],
+  stencil: (axis: AxisScheme) => Stencil,
+  value: z.Complex,
+): z.Complex {
+  return axes.reduceRight((inner, each) => applyStencil(stencil(each), each.axis, inner), value);
+}
+
+export function implicitMatrix({ mass, stiffness }: AxisScheme, implicitStep: Expr): Stencil {
+  return stencilOf((key) => z.sub(mass[key], z.mul(implicitStep, stiffness[key])));
+}
+
+/** u′ + transfer·u at a face, from one-sided differences. */
+export function measuredData(end: Condition, value: z.Complex, mesh: Mesh): z.Complex {
+  const inward = (nodes: number): z.Complex => z.sub(z.shift(value, along(end.axis.slot, -end.side * nodes)), value);
+  const slope = z.mul(end.side / end.axis.spacing, z.sub(z.mul(0.5, inward(2)), z.mul(2, inward(1))));
+  return z.add(slope, z.mul(mesh.sample(end.transfer), value));
 }
 
 /** The row of an end node, which has a neighbour on one side only. */
@@ -104,5 +129,5 @@ export function fluxScheme(
     const outflow = perHalfCell(({ flux, velocity }) => z.sub(atEnd(flux.velocity), velocity[inward]));
     return endRow(end.side, z.mul(2, towards(inward)), z.sub(outflow, z.mul(gain, mesh.sample(end.transfer))));
   });
-  return { axis, mass: IDENTITY, stiffness, gains };
+  return { axis, mass: IDENTITY, stiffness, gains, endPotential: z.ZERO, endMass: z.ZERO };
 }

@@ -65,7 +65,7 @@ export class Survey {
   }
 
   findNonFinite(values: readonly z.Complex[], box: Box): string | undefined {
-    const size = z.parts(...values).reduce((total, part) => real.add(total, real.abs(part)));
+    const size = z.parts(...values).reduce((total, part) => real.add(total, real.abs(part)), real.ZERO);
     return this.find(real.sub(1, real.less(size, Number.POSITIVE_INFINITY)), box, 'at first');
   }
 
@@ -86,6 +86,6 @@ export class Survey {
   }
 }
 
-export function secondDifference(value: z.Complex, slot: number): z.Complex {
+function secondDifference(value: z.Complex, slot: number): z.Complex {
   return z.add(...[-1, 1].map((distance) => z.sub(z.shift(value, along(slot, distance)), value)));
 }

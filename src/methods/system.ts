@@ -9,31 +9,38 @@ export interface Stage {
   readonly h: number;
 }
 
-/** The whole Jacobian J at once, with M − cJ replaced by a product of one factor an axis. */
+/** γ is the weight in M − γhJ. The solution arrives at the boundary values of time `end`. */
+export interface ImplicitStage extends Stage {
+  readonly gamma: number;
+  readonly end: number;
+}
+
+/** The whole Jacobian J at once, with M − γhJ replaced by a product of one factor an axis. */
 export interface Factorised {
   readonly kind: 'factorised';
   /** k ← h·F(t, u). */
   rhs(k: Vector, u: Vector, stage: Stage): void;
-  /** u ← u + (M − γhJ)⁻¹·k, arriving at the boundary values of time `end`. It overwrites k. */
-  solveAndAdd(u: Vector, k: Vector, stage: Stage & { readonly gamma: number; readonly end: number }): void;
+  /** u ← u + (M − γhJ)⁻¹·k. It overwrites k. */
+  solveAndAdd(u: Vector, k: Vector, stage: ImplicitStage): void;
 }
 
-/**
- * u ← u + (M − γhJ)⁻¹·h·F for one axis's share of F, in a single pass. `lead` tells how far in time each axis has been
- * advanced beyond t by the middle of this pass, from which the system works out the boundary values it has then.
- */
-export type AxisStep = (u: Vector, stage: Stage & { readonly gamma: number; readonly lead: readonly number[] }) => void;
-
+/** For each axis, u ← u + (M − γhJ)⁻¹·h·F with that axis's share of F and J alone. */
 export interface PerAxis {
   readonly kind: 'per-axis';
-  readonly axes: readonly AxisStep[];
+  readonly axes: readonly ((u: Vector, stage: Omit<ImplicitStage, 'end'>) => void)[];
   readonly commute: boolean;
 }
 
+/** u ← u + (M − γhJ)⁻¹·h·F, as the mean of one solve an axis. */
+export interface Averaged {
+  readonly kind: 'averaged';
+  step(u: Vector, stage: ImplicitStage): void;
+}
+
 export interface System {
-  readonly form: Factorised | PerAxis;
-  /** Advances by `h` the pointwise terms that `form` leaves out. The two halves are each other's adjoint. */
-  readonly pointwise?: Record<'opening' | 'closing', (u: Vector, stage: Stage) => void>;
+  readonly form: Factorised | PerAxis | Averaged;
+  /** Advances by `h` the pointwise terms that `form` leaves out. */
+  readonly pointwise?: (u: Vector, stage: Stage) => void;
   createVector(): Vector;
   /** Brings the boundary values of u to time t, after a step. */
   constrain(u: Vector, t: number): void;

@@ -2,16 +2,15 @@
 import { type Backend, BackendError, type DeviceBuffer } from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import { forEachRow } from '../../kernels/expr/evaluate.js';
-import { constant, substitution } from '../../kernels/expr/real.js';
 import { gridNorms, gridSystem } from '../discretise/grid-system.js';
 import { FieldKernels } from '../discretise/kernels.js';
+import { atTime } from '../discretise/mesh.js';
 import { halvingsNeeded, sizeOf } from '../discretise/roughness.js';
 import { discretise, type Scheme } from '../discretise/scheme.js';
 import { chooseSplitting, type Splitting } from '../discretise/splitting.js';
 import { RunError } from '../errors.js';
 import { adiRosenbrock } from '../methods/adi-rosenbrock.js';
 import type { Method } from '../methods/system.js';
-import { TIME } from '../model/calculus.js';
 import type { Problem } from '../model/problem.js';
 import { AdaptiveSteps } from './adaptive-steps.js';
 import { advectionCautions, fixedStepCautions, orderCaution } from './cautions.js';
@@ -59,9 +58,9 @@ async function assembleOn(backend: Backend, problem: Problem, notes: string[]): 
   const largest = await kernels.largest('size', sizeOf(kernels.u));
   const probe: SizeProbe = (u) => largest({ u });
 
-  const initial = z.mapParts(scheme.mesh.sample(field.initial), substitution(new Map([[TIME, constant(time.from)]])));
+  const initial = atTime(scheme.mesh.sample(field.initial), time.from);
   state.write((accept) => forEachRow(z.toPlanes(initial, field.planes), { shape: backend.shape }, accept));
-  system.impose(state, time.from);
+  for (const vector of [state, ...Object.values(trials ?? {})]) system.start(vector, time.from);
   const size = await probe(state)();
   if (!Number.isFinite(size)) refuseInitial(scheme, initial);
 
@@ -80,11 +79,11 @@ async function assembleOn(backend: Backend, problem: Problem, notes: string[]): 
   if (trials) {
     const stops = [...time.stops, ...Object.values(jumpsOf(scheme)).flat()].sort((a, b) => a - b);
     const timing = { ...time, stops, rtol: time.rtol ?? DEFAULT_RTOL[backend.precision] };
-    const workspace = { state, ...trials, norms: await gridNorms(kernels), probe };
+    const workspace = { state, ...trials, norms: await gridNorms(system, kernels), probe };
     return { ...common, stepper: new AdaptiveSteps(timing, method, workspace, field.name) };
   }
   const stretches = stretchesOf(time, time.steps as number);
-  warnings.push(...fixedStepCautions(scheme, stretches, system.pointwise === undefined));
+  warnings.push(...fixedStepCautions(scheme, splitting, stretches));
   const stepper = new FixedSteps(stretches, method, state, probe, { field: field.name, time: time.name });
   stepper.halvings = await halvingsNeeded(scheme, kernels, state, size, { t: time.from, h: stretches[0].h });
   if (stepper.halvings > 0) {

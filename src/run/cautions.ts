@@ -3,6 +3,7 @@ import * as z from '../../kernels/expr/complex.js';
 import * as real from '../../kernels/expr/real.js';
 import { advects, diffusivity } from '../discretise/operator.js';
 import type { Scheme } from '../discretise/scheme.js';
+import type { Splitting } from '../discretise/splitting.js';
 import { formatNumber } from '../errors.js';
 import type { Stretch } from './fixed-steps.js';
 import { jumpsOf } from './jumps.js';
@@ -40,15 +41,23 @@ export function advectionCautions({ operator, survey, mesh, conditions }: Scheme
   });
 }
 
-export function fixedStepCautions(
-  scheme: Scheme,
-  stretches: readonly Stretch[],
-  potentialIsImplicit: boolean,
-): string[] {
-  const { problem, survey, conditions } = scheme;
+export function fixedStepCautions(scheme: Scheme, splitting: Splitting, stretches: readonly Stretch[]): string[] {
+  const { problem, survey, conditions, potential } = scheme;
   const { name, from, to } = problem.time;
   const cautions: string[] = [];
-  const rate = potentialIsImplicit ? survey.peak(scheme.potential.re, conditions.free).value : 0;
+  const isImplicit = splitting.form !== 'per-axis' && !splitting.threeWaveFactors;
+  // In a third factor, or split from a source, a stiff potential spoils the balance between terms.
+  const isFragile =
+    splitting.form === 'factorised' &&
+    scheme.axes.length === 3 &&
+    (!isImplicit || (potential.re.axes | potential.im.axes) !== 0);
+  const stiffness = isFragile ? survey.peak(z.abs(potential), conditions.free).value : 0;
+  if (stretches.some(({ h }) => h * stiffness > (isImplicit ? 100 : 1))) {
+    cautions.push(
+      `On three axes, the steps are too long for a potential of size ${formatNumber(stiffness, 3)}. Use more, or rtol.`,
+    );
+  }
+  const rate = isImplicit ? survey.peak(potential.re, conditions.free).value : 0;
   if (stretches.some(({ h }) => h * rate > 1)) {
     const steps = Math.ceil(10 * rate * (to - from));
     cautions.push(

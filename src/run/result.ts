@@ -28,7 +28,7 @@ export interface Summary {
   threads?: number;
   precision: 'f32' | 'f64';
   method: string;
-  form: 'factorised' | 'per-axis';
+  form: 'factorised' | 'per-axis' | 'averaged';
   spaceOrder: 2 | 4;
   grid: Record<string, { from: number; to: number; points: number; periodic: boolean }>;
   time: { name: string; from: number; reached: number };

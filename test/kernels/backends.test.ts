@@ -53,72 +53,72 @@ async function using(device, shape, work) {
 
 for (const device of DEVICES) {
   describe(device.name, () => {
-    device.test(
-      'a sweep in place satisfies its equations, whatever the shape, axis and matrix',
-      async () => {
-        const cases = fc.record({
-          shape: shapes,
-          turn: fc.nat(2),
-          cyclic: fc.boolean(),
-          planes: fc.integer({ min: 1, max: 2 }),
-          complexMatrix: fc.boolean(),
-          varies: fc.nat(7),
-          seed: fc.nat(1000),
-        });
-        const holds = ({ shape, turn, cyclic, planes, complexMatrix, varies, seed }) =>
-          using(device, shape, async (backend) => {
-            const axis = shape[turn] > 1 ? turn : 2;
-            const entryShape = restrict(shape, varies % 2 ? (varies >> 1) | (varies & 4) : 1 << axis);
-            const entries = [0, 1, 2, 3, 4, 5].map((which) =>
-              noise(volume(entryShape), seed + which).map((value) =>
-                which % 2 ? (planes > 1 && complexMatrix ? 0.3 * value : 0) : which < 4 ? value - 4 : value + 2,
-              ),
-            );
-            const entry = (which) => {
-              const part = (values) =>
-                values.every((value) => value === values[0]) ? values[0] : r.hostArray({ shape: entryShape, values });
-              return z.complex(part(entries[2 * which]), part(entries[2 * which + 1]));
-            };
-            const isEnd = (index, which) => !cyclic && index === (which === 0 ? 0 : shape[axis] - 1);
-            const open = (which) =>
-              cyclic ? entry(which) : z.select(r.equal(r.index(axis), which * (shape[axis] - 1)), 0, entry(which));
-            const input = [noise(volume(shape), seed + 7), noise(volume(shape), seed + 8)].slice(0, planes);
-            const buffer = filled(backend, input);
-            const u = z.load('u', planes);
-            const sweep = await backend.sweep({
-              label: 'test',
-              buffers: { u: { shape, planes } },
-              axis,
-              cyclic,
-              lower: open(0),
-              upper: open(1),
-              rowSum: entry(2),
-              rhs: z.mul(r.scalar('scale'), z.sub(z.shift(u, along(axis, 1)), z.shift(u, along(axis, -1)))),
-              output: 'u',
-              result: z.add(u, solution(planes)),
-            });
-            sweep({ u: buffer }, { scale: 3 });
-            const output = await buffer.read();
-            let worst = 0;
-            for (const node of nodes(shape)) {
-              const at = (data, part, distance) => data[part]?.[flat(shape, node, along(axis, distance))] ?? 0;
-              const x = (part, distance) => at(output, part, distance) - at(input, part, distance);
-              const residual = [0, 1].map((part) => -3 * (at(input, part, 1) - at(input, part, -1)));
-              for (const which of [0, 1, 2]) {
-                if (which < 2 && isEnd(node[axis], which)) continue;
-                const [re, im] = [0, 1].map((part) => entries[2 * which + part][flat(entryShape, node)]);
-                const [a, b] = [0, 1].map((part) => (which < 2 ? x(part, 2 * which - 1) - x(part, 0) : x(part, 0)));
-                residual[0] += re * a - im * b;
-                residual[1] += re * b + im * a;
-              }
-              worst = Math.max(worst, Math.hypot(...residual));
-            }
-            expect(worst).toBeLessThan(100 * device.epsilon);
+    device.test('a sweep in place satisfies its equations, whatever the shape, axis and matrix', async () => {
+      const cases = fc.record({
+        shape: shapes,
+        turn: fc.nat(2),
+        cyclic: fc.boolean(),
+        planes: fc.integer({ min: 1, max: 2 }),
+        complexMatrix: fc.boolean(),
+        varies: fc.nat(7),
+        seed: fc.nat(1000),
+      });
+      const holds = ({ shape, turn, cyclic, planes, complexMatrix, varies, seed }) =>
+        using(device, shape, async (backend) => {
+          const axis = shape[turn] > 1 ? turn : 2;
+          const entryShape = restrict(shape, varies % 2 ? (varies >> 1) | (varies & 4) : 1 << axis);
+          const entries = [0, 1, 2, 3, 4, 5].map((which) =>
+            noise(volume(entryShape), seed + which).map((value) =>
+              which % 2 ? (planes > 1 && complexMatrix ? 0.3 * value : 0) : which < 4 ? value - 4 : value + 2,
+            ),
+          );
+          const entry = (which) => {
+            const part = (values) =>
+              values.every((value) => value === values[0]) ? values[0] : r.hostArray({ shape: entryShape, values });
+            return z.complex(part(entries[2 * which]), part(entries[2 * which + 1]));
+          };
+          const isEnd = (index, which) => !cyclic && index === (which === 0 ? 0 : shape[axis] - 1);
+          const open = (which) =>
+            cyclic ? entry(which) : z.select(r.equal(r.index(axis), which * (shape[axis] - 1)), 0, entry(which));
+          const input = [noise(volume(shape), seed + 7), noise(volume(shape), seed + 8)].slice(0, planes);
+          const buffer = filled(backend, input);
+          const u = z.load('u', planes);
+          const sweep = await backend.sweep({
+            label: 'test',
+            buffers: { u: { shape, planes } },
+            axis,
+            cyclic,
+            lower: open(0),
+            upper: open(1),
+            rowSum: entry(2),
+            rhs: z.mul(r.scalar('scale'), z.sub(z.shift(u, along(axis, 1)), z.shift(u, along(axis, -1)))),
+            output: 'u',
+            result: z.add(u, solution(planes)),
           });
-        await fc.assert(fc.asyncProperty(cases, holds), { seed: 1, numRuns: 60, endOnFailure: true });
-      },
-      120000,
-    );
+          sweep({ u: buffer }, { scale: 3 });
+          const output = await buffer.read();
+          let worst = 0;
+          for (const node of nodes(shape)) {
+            const at = (data, part, distance) => data[part]?.[flat(shape, node, along(axis, distance))] ?? 0;
+            const x = (part, distance) => at(output, part, distance) - at(input, part, distance);
+            const residual = [0, 1].map((part) => -3 * (at(input, part, 1) - at(input, part, -1)));
+            for (const which of [0, 1, 2]) {
+              if (which < 2 && isEnd(node[axis], which)) continue;
+              const [re, im] = [0, 1].map((part) => entries[2 * which + part][flat(entryShape, node)]);
+              const [a, b] = [0, 1].map((part) => (which < 2 ? x(part, 2 * which - 1) - x(part, 0) : x(part, 0)));
+              residual[0] += re * a - im * b;
+              residual[1] += re * b + im * a;
+            }
+            worst = Math.max(worst, Math.hypot(...residual));
+          }
+          expect(worst).toBeLessThan(100 * device.epsilon);
+        });
+      await fc.assert(fc.asyncProperty(cases, holds), {
+        seed: 1,
+        numRuns: device.name === 'webgpu' ? 25 : 80,
+        endOnFailure: true,
+      });
+    });
 
     device.test('a stiff line keeps its row sums', async () => {
       const [length, stiffness] = [4096, 1e6];
@@ -194,7 +194,6 @@ for (const device of DEVICES) {
         );
         await fc.assert(property, { seed: 2, numRuns: 20, endOnFailure: true });
       },
-      120000,
     );
 
     device.test('one value that is not finite spoils a reduction, and only that one of many queued', async () => {

@@ -1,0 +1,125 @@
+// Models as JSON and objects, arrays as data, boundary precedence, and the JSON Schema.
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import Ajv from 'ajv';
+import ndarray from 'ndarray';
+import { afterAll, expect, test } from 'vitest';
+import { loadModel, parseModel, solve } from '../../src/index.js';
+import { encodeNpy } from '../../src/io/npy.js';
+import { modelJsonSchema } from '../../src/model/schema.js';
+import { CPU64, WEBGPU } from '../support/devices.js';
+import { axis, difference, on } from '../support/models.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'linesweep-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const sampled = ([rows, columns], value) =>
+  Float64Array.from({ length: rows * columns }, (_, at) =>
+    value(Math.floor(at / columns) / (rows - 1), (at % columns) / (columns - 1)),
+  );
+
+function save(name, array) {
+  writeFileSync(join(folder, name), Buffer.concat(Array.from(encodeNpy(array), (chunk) => Buffer.from(chunk))));
+  return { file: name };
+}
+
+function fromFile(model) {
+  writeFileSync(join(folder, 'model.json'), JSON.stringify(model, null, '\t'));
+  return loadModel(join(folder, 'model.json'));
+}
+
+const model = ([rows, columns], changes) => ({
+  grid: { x: axis(0, 1, rows), y: axis(0, 1, columns) },
+  equations: 'u_t = laplace(u)',
+  initial: { u: 'cos(x + 2*y)' },
+  boundary: { x: 'u_x = 0', y: 'u = cos(x + 2*y)' },
+  time: { to: 0.02, steps: 20 },
+  ...changes,
+});
+
+for (const device of [CPU64, WEBGPU]) {
+  device.test(`${device.name}: .npy files beside the model give what expressions give`, async () => {
+    const shape = [21, 30];
+    const equations = 'u_t = a*laplace(u) + V*u + f';
+    const written = model(shape, {
+      equations,
+      parameters: { a: '1 + x*y', V: 'i*x', f: 'y^2' },
+      initial: { u: 'x + i*y' },
+    });
+    const stored = await fromFile({
+      ...written,
+      parameters: {
+        a: save('a.npy', { shape, re: sampled(shape, (x, y) => 1 + x * y) }),
+        V: save('V.npy', { shape: [21, 1], re: new Float64Array(21), im: sampled([21, 1], (x) => x) }),
+        f: save('f.npy', { shape, re: sampled(shape, (_, y) => y * y) }),
+      },
+      initial: { u: save('u.npy', { shape, re: sampled(shape, (x) => x), im: sampled(shape, (_, y) => y) }) },
+    });
+    stored.solver = device.solver;
+    expect(difference(await solve(stored), await on(device, written))).toBeLessThan(100 * device.epsilon);
+  });
+}
+
+test('a conductivity from an array, and its derivative, converge to those of the expression', async () => {
+  for (const equations of ['u_t = div(D*grad(u))', 'u_t = D*laplace(u) + diff(D, x)*u_x']) {
+    const gaps = [];
+    for (const shape of [
+      [21, 17],
+      [41, 33],
+    ]) {
+      const D = ndarray(
+        sampled(shape, (x, y) => Math.exp(x * y + Math.sin(3 * x))),
+        shape,
+      );
+      const results = [D, 'exp(x*y + sin(3*x))'].map((value) =>
+        solve(model(shape, { equations, parameters: { D: value } })),
+      );
+      gaps.push(difference(...(await Promise.all(results))));
+    }
+    expect(Math.log2(gaps[0] / gaps[1])).toBeGreaterThan(1.8);
+  }
+});
+
+test('a result, or any view of one, can start the next run', async () => {
+  const first = model([12, 12], { equations: 'u_t = i*laplace(u)', boundary: { all: 'u = 0' } });
+  const { re, im } = (await solve(first)).fields.u;
+  const whole = await solve({ ...first, initial: { u: 'cos(y + 2*x)' }, time: { to: 0.04, steps: 40 } });
+  const resumed = await solve({ ...first, initial: { u: { re: re.transpose(1, 0), im: im.transpose(1, 0) } } });
+  expect(difference(resumed, whole)).toBeLessThan(1e-13);
+});
+
+test('an array of the wrong shape, with a NaN, or not a .npy file is refused', async () => {
+  writeFileSync(join(folder, 'text.npy'), '1, 2, 3');
+  const faults = [
+    [
+      save('turned.npy', { shape: [7, 5], re: new Float64Array(35) }),
+      /model.json:\d+:\d+: initial.u: .*shape \(7, 5\), but the grid has \(5, 7\)/,
+    ],
+    [save('nan.npy', { shape: [5, 7], re: new Float64Array(35).with(3, Number.NaN) }), /element 3 of the array is NaN/],
+    [{ file: 'text.npy' }, /text.npy: /],
+  ];
+  for (const [u, message] of faults)
+    await expect(solve(await fromFile(model([5, 7], { initial: { u } })))).rejects.toThrow(message);
+});
+
+test('the most specific boundary condition wins, at corners too', async () => {
+  const { u } = (await solve(model([5, 7], { boundary: { 'y.max': 'u = 3', x: 'u = 2', all: 'u = 1' } }))).fields;
+  expect([u.get(2, 0), u.get(0, 3), u.get(4, 0), u.get(2, 6), u.get(0, 6)]).toEqual([1, 2, 2, 3, 3]);
+});
+
+test('a model saved with a byte-order mark, CRLF or UTF-16 reads the same', async () => {
+  const text = readFileSync('problems/paraxial.yaml', 'utf8');
+  for (const encoding of ['utf8', 'utf16le']) {
+    writeFileSync(join(folder, 'saved.yaml'), `\ufeff${text.replaceAll('\n', '\r\n')}`, encoding);
+    expect(await loadModel(join(folder, 'saved.yaml'))).toEqual(parseModel(text));
+  }
+});
+
+test('the JSON Schema accepts every built-in problem, and no misspelt key', async () => {
+  const isValid = new Ajv({ allowUnionTypes: true }).compile(modelJsonSchema());
+  for (const file of readdirSync('problems')) expect(isValid(await loadModel(join('problems', file))), file).toBe(true);
+  expect(isValid(model([5, 7], { initial: { u: { file: 'u.npy' } } }))).toBe(true);
+  expect(isValid(model([5, 7], { time: { to: 1, step: 3 } }))).toBe(false);
+  expect(isValid(model([5, 7], { initial: { u: [1] } }))).toBe(false);
+});
