@@ -9,7 +9,7 @@ import { Source } from '../../src/model/source.js';
 
 const MODEL = { grid: { x: { from: 0, to: 1, points: 5 } }, initial: { u: 0 }, time: { to: 1 }, parameters: { s: 3 } };
 
-function valueOf(text, t = 0) {
+function evaluate(text, t = 0) {
   const { re, im } = new Scope(MODEL, new Source(), new Map(), new Set()).known(text, ['test']);
   return [re, im].map(scalarEvaluator({ t }));
 }
@@ -51,19 +51,19 @@ test.each([
   ['tanh(1 + i)', [1.0839233273386946, 0.2717525853195117]],
   ['erf(0.5)', 0.5204998778130465],
   ['erfc(2)', 0.004677734981047266],
-  ['erfc(-1) + erfc(5)', 1.8427007929512523],
+  ['erfc(-1) + erfc(5)', 1.842700792951252],
   ['mod(-1, 3) + min(3, 1, 2) + max(-1, -2) + heaviside(0)', 2.5],
-])('%s', (text, expected) => expectClose(valueOf(text), expected));
+])('%s', (text, expected) => expectClose(evaluate(text), expected));
 
 test('a unit moves the decimal point exactly', () => {
-  for (const unit of ['um', 'µm', 'μm']) expect(valueOf(`1.55 ${unit}`)[0]).toBe(1.55e-6);
+  for (const unit of ['um', 'µm', 'μm']) expect(evaluate(`1.55 ${unit}`)[0]).toBe(1.55e-6);
 });
 
 const SHARED_WITH_MATH = [...FUNCTIONS.keys()].filter((name) => Math[name]?.length === 1);
 
 test.each(SHARED_WITH_MATH)('%s agrees with Math', (name) => {
   for (const t of [-30.2, -0.9, -0.3, 0.2, 0.8, 1.7, 25.4].filter((each) => Number.isFinite(Math[name](each)))) {
-    expectClose(valueOf(`${name}(t)`, t), Math[name](t));
+    expectClose(evaluate(`${name}(t)`, t), Math[name](t));
   }
 });
 
@@ -122,7 +122,7 @@ describe('properties', () => {
 
   test('a printed tree parses back to its value', () => {
     const holds = ({ text, at }, t) => {
-      expect(Math.abs(valueOf(text, t)[0] - at(t))).toBeLessThan(1e-12 * (1 + Math.abs(at(t))));
+      expect(Math.abs(evaluate(text, t)[0] - at(t))).toBeLessThan(1e-12 * (1 + Math.abs(at(t))));
     };
     fc.assert(fc.property(tree, time, holds), { seed: 5, numRuns: 400 });
   });
@@ -130,7 +130,7 @@ describe('properties', () => {
   test('a derivative matches differences', () => {
     const holds = ({ text, at }, t) => {
       const slope = (at(t + 1e-6) - at(t - 1e-6)) / 2e-6;
-      expect(Math.abs(valueOf(`diff(${text}, t)`, t)[0] - slope)).toBeLessThan(1e-6 * (1 + Math.abs(slope)));
+      expect(Math.abs(evaluate(`diff(${text}, t)`, t)[0] - slope)).toBeLessThan(1e-6 * (1 + Math.abs(slope)));
     };
     fc.assert(fc.property(tree, time, holds), { seed: 6, numRuns: 400 });
   });
@@ -139,9 +139,9 @@ describe('properties', () => {
     for (const [name, { arity, complex }] of FUNCTIONS) {
       for (const argument of ['t', '-t', 't + 1', ...(complex ? ['t - i*t^2', 'i*t - 2*t'] : [])]) {
         const text = `${name}(${[argument, '0.3 + t^2', 't'].slice(0, arity[0])})`;
-        const [after, before] = [1e-6, -1e-6].map((step) => valueOf(text, 0.4 + step));
+        const [after, before] = [1e-6, -1e-6].map((step) => evaluate(text, 0.4 + step));
         const slope = after.map((part, at) => (part - before[at]) / 2e-6);
-        if (slope.every(Number.isFinite)) expectClose(valueOf(`diff(${text}, t)`, 0.4), slope, 1e-7);
+        if (slope.every(Number.isFinite)) expectClose(evaluate(`diff(${text}, t)`, 0.4), slope, 1e-7);
       }
     }
   });
@@ -169,6 +169,6 @@ describe('properties', () => {
       { seed: 7, numRuns: 3000 },
     );
     for (const text of ['('.repeat(1500), '-'.repeat(1500), '1+'.repeat(50000)])
-      expect(() => valueOf(text)).toThrow(ModelError);
+      expect(() => evaluate(text)).toThrow(ModelError);
   });
 });

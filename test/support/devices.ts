@@ -2,17 +2,7 @@ import { test } from 'vitest';
 import { openCpu } from '../../kernels/cpu/backend.js';
 import { openGpu } from '../../kernels/webgpu/adapter.js';
 import { openWebGpu } from '../../kernels/webgpu/backend.js';
-
-/** A test that needs something this machine may lack: skipped with the reason, but a failure in CI. */
-export function testNeeding(missing) {
-  if (!missing) return test;
-  return (name) =>
-    test(name, ({ skip }) => {
-      if (process.env.CI) throw new Error(`CI may not skip: ${missing}`);
-      console.warn(`skipped "${name}": ${missing}`);
-      skip(missing);
-    });
-}
+import { testNeeding } from './needs.js';
 
 export const gpuTest = testNeeding(
   await openGpu().then(

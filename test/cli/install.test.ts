@@ -1,0 +1,101 @@
+// The package as a user gets it, outside the checkout.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, existsSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { expect } from 'vitest';
+import { emptyFolder } from '../support/command.js';
+import { testNeeding } from '../support/needs.js';
+
+const SOURCES = [
+  'package.json',
+  'package-lock.json',
+  'tsconfig.json',
+  '.gitignore',
+  'src',
+  'kernels',
+  'problems',
+  'docs',
+];
+
+const PROGRAM = `import { type Model, solve } from 'linesweep';
+const model: Model = {
+  grid: { x: { from: 0, to: 'pi', points: 65 } },
+  equations: ['u_t = u_xx'],
+  initial: { u: 'sin(x)' },
+  boundary: { all: 'u = 0' },
+  time: { to: 1, steps: 200 },
+};
+// @ts-expect-error: the types know the back ends.
+export const wrong: Model['solver'] = { backend: 'abacus' };
+const { u } = (await solve(model)).fields;
+const middle: number = 're' in u ? u.re.get(32) : u.get(32);
+console.log(middle);
+`;
+
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+
+const canInstall =
+  spawnSync('npm', ['view', 'ndarray', 'version', '--fetch-retries=0'], { timeout: 20000 }).status === 0;
+const installTest = testNeeding(canInstall ? undefined : 'the npm registry cannot be reached');
+
+/** A copy, since packing builds, and other tests are using dist/. */
+function copyOfSources() {
+  const folder = emptyFolder();
+  for (const entry of SOURCES) cpSync(entry, join(folder, entry), { recursive: true });
+  return folder;
+}
+
+function expectWorksWhenInstalled(specifier) {
+  const project = emptyFolder();
+  writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
+  run(project, 'npm', 'install', '--prefer-offline', specifier);
+  const summary = JSON.parse(
+    run(project, join(project, 'node_modules', '.bin', 'linesweep'), 'run', 'heat', '--threads', '2', '--json'),
+  );
+  expect(summary.error.u.max).toBeLessThan(1e-5);
+  expect(existsSync(join(project, 'node_modules', 'linesweep', 'dist', 'model.schema.json'))).toBe(true);
+  writeFileSync(join(project, 'program.ts'), PROGRAM);
+  run(
+    project,
+    resolve('node_modules/.bin/tsc'),
+    '--strict',
+    '--module',
+    'nodenext',
+    '--target',
+    'es2022',
+    'program.ts',
+  );
+  expect(Number(run(project, process.execPath, 'program.js'))).toBeCloseTo(Math.exp(-1), 5);
+}
+
+installTest('from npm pack', () => {
+  const folder = copyOfSources();
+  symlinkSync(resolve('node_modules'), join(folder, 'node_modules'));
+  run(folder, 'npm', 'pack');
+  expectWorksWhenInstalled(
+    join(
+      folder,
+      readdirSync(folder).find((name) => name.endsWith('.tgz')),
+    ),
+  );
+});
+
+installTest('from a git URL', () => {
+  const folder = copyOfSources();
+  run(folder, 'git', 'init');
+  run(folder, 'git', 'add', '.');
+  run(
+    folder,
+    'git',
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@example.invalid',
+    '-c',
+    'commit.gpgsign=false',
+    'commit',
+    '-m',
+    'Test',
+  );
+  expectWorksWhenInstalled(`git+file://${folder}`);
+});
