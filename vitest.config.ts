@@ -1,4 +1,4 @@
 import { defineConfig } from 'vitest/config';
 
-// Compiling shaders for a software adapter takes seconds.
-export default defineConfig({ test: { include: ['test/**/*.test.ts'], testTimeout: 120000, maxWorkers: 2 } });
+// Installing the package, and compiling shaders for a software adapter, are slow.
+export default defineConfig({ test: { include: ['test/**/*.test.ts'], testTimeout: 240000, maxWorkers: 2 } });

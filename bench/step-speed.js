@@ -74,10 +74,12 @@ export async function stepSpeed(scratch) {
   }
   for (const { simulation } of contenders) simulation.dispose();
 
+  /** @type {(name: string, seconds: number[], rest?: string) => void} */
   const row = (name, seconds, rest = '') =>
     console.log(
       `  ${name.padEnd(26)}${((1e9 * median(seconds)) / POINTS ** 2).toFixed(1).padStart(6)} ns a node  ${rest}`,
     );
+  /** @type {(seconds: number[]) => number[]} */
   const ratios = (seconds) => peers.map((peer, round) => peer.seconds / seconds[round]);
   console.log(`Complex Numerov step on ${POINTS}² nodes, median of ${ROUNDS} rounds`);
   for (const { name, seconds } of contenders) {

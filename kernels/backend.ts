@@ -93,10 +93,10 @@ export interface Backend {
   dispose(): void;
 }
 
-/** A back end is missing, too small for the work asked of it, or failed while running. */
+/** A back end is missing, has too little memory or range for the work asked of it, or failed while running. */
 export class BackendError extends Error {
   constructor(
-    readonly kind: 'unavailable' | 'capacity' | 'failed',
+    readonly kind: 'unavailable' | 'capacity' | 'range' | 'failed',
     message: string,
     readonly remedy: string,
   ) {

@@ -1,6 +1,6 @@
 // Takes out of a kernel what need not be computed at every node of every launch. Functions of the scalars become
 // uniforms and functions of position become tables, both computed on the host in f64.
-import type { Layout, Precision } from './backend.js';
+import { BackendError, type Layout, type Precision } from './backend.js';
 import { elementaryExpansion } from './expr/elementary.js';
 import { forEachRow, type RowVisitor, type Scalars, scalarEvaluator } from './expr/evaluate.js';
 import { type Expr, memoised, nodesOf, Uses } from './expr/node.js';
@@ -18,10 +18,26 @@ const CHEAP = new Set(['add', 'sub', 'mul', 'neg', 'select', 'shift']);
 
 const spansSeveralAxes = (expr: Expr): boolean => (expr.axes & (expr.axes - 1)) !== 0;
 
+/** Far enough inside the range of f32 that a factor can be applied in a kernel. */
+const isModerate = (value: number): boolean => Math.abs(Math.log10(Math.abs(value))) < 15;
+
+/** It only scales or picks among its arguments, which loses nothing in f32, and lets stencil entries share a table. */
+function passesThrough({ op, args }: Expr): boolean {
+  if (op === 'select') return !spansSeveralAxes(args[0]);
+  return op === 'mul' && args.some((arg) => arg.op === 'constant' && isModerate(arg.value));
+}
+
 function deservesTable(expr: Expr): boolean {
   if (expr.uses !== 0 || expr.op === 'neg') return false;
   if (!spansSeveralAxes(expr)) return true;
-  return nodesOf([expr]).some((part) => spansSeveralAxes(part) && !CHEAP.has(part.op));
+  return !passesThrough(expr) && nodesOf([expr]).some((part) => spansSeveralAxes(part) && !CHEAP.has(part.op));
+}
+
+function requireSingle(value: number): void {
+  const size = Math.abs(value);
+  if (size === 0 || (size > 1e-37 && size < 1e38)) return;
+  const remedy = 'Rescale the model, or use the cpu back end in f64.';
+  throw new BackendError('range', `the number ${value} arises in the model, and is outside the range of f32`, remedy);
 }
 
 /** Collects the uniforms and tables of one kernel. Uniform k is the scalar named `k`. */
@@ -32,7 +48,7 @@ export class Hoister {
 
   constructor(
     private readonly shape: Triple,
-    precision: Precision,
+    private readonly precision: Precision,
   ) {
     this.expand = elementaryExpansion(precision);
   }
@@ -46,7 +62,10 @@ export class Hoister {
   }
 
   private readonly hoist = memoised<Expr>((expr, recurse) => {
-    if (expr.op === 'constant') return expr;
+    if (expr.op === 'constant') {
+      if (this.precision === 'f32') requireSingle(expr.value);
+      return expr;
+    }
     if (expr.op === 'shift') return shift(recurse(expr.args[0]), expr.offset);
     if (expr.axes === 0 && (expr.uses & ~Uses.scalar) === 0 && expr.op !== 'array') {
       return scalar(String(this.uniforms.push(expr) - 1));

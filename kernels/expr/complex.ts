@@ -37,6 +37,9 @@ export const select = (condition: Expr, yes: Operand, no: Operand): Complex =>
 export const shift = (z: Complex, offset: Triple): Complex => mapParts(z, (part) => real.shift(part, offset));
 export const normSquared = (z: Complex): Expr => real.add(real.square(z.re), real.square(z.im));
 
+/** |re| + |im|: within √2 of the modulus, and with no square to overflow. */
+export const magnitude = (z: Complex): Expr => real.add(real.abs(z.re), real.abs(z.im));
+
 export function abs(z: Complex): Expr {
   if (z.re === real.ZERO) return real.abs(z.im);
   return isReal(z) ? real.abs(z.re) : real.apply('sqrt', normSquared(z));

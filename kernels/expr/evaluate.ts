@@ -22,6 +22,7 @@ function scalarValue(name: string, scalars: Scalars): number {
   return scalars[name];
 }
 
+/** The common operations have loops of their own: through a call they take five times as long. */
 function operate(op: Operation, out: Float64Array, [a, b = a, c = a]: readonly Float64Array[]): void {
   const [p, q, r] = [Number(a.length > 1), Number(b.length > 1), Number(c.length > 1)];
   const count = out.length;
@@ -30,14 +31,19 @@ function operate(op: Operation, out: Float64Array, [a, b = a, c = a]: readonly F
   else if (op === 'mul') for (let k = 0; k < count; k++) out[k] = a[k * p] * b[k * q];
   else if (op === 'div') for (let k = 0; k < count; k++) out[k] = a[k * p] / b[k * q];
   else if (op === 'neg') for (let k = 0; k < count; k++) out[k] = -a[k];
-  else {
-    const meaning: (a: number, b: number, c: number) => number = OPERATIONS[op];
-    for (let k = 0; k < count; k++) out[k] = meaning(a[k * p], b[k * q], c[k * r]);
-  }
+  else if (op === 'abs') for (let k = 0; k < count; k++) out[k] = Math.abs(a[k]);
+  else if (op === 'sqrt') for (let k = 0; k < count; k++) out[k] = Math.sqrt(a[k]);
+  else if (op === 'less') for (let k = 0; k < count; k++) out[k] = a[k * p] < b[k * q] ? 1 : 0;
+  else if (op === 'equal') for (let k = 0; k < count; k++) out[k] = a[k * p] === b[k * q] ? 1 : 0;
+  else if (op === 'select') for (let k = 0; k < count; k++) out[k] = a[k * p] !== 0 ? b[k * q] : c[k * r];
+  else if (op === 'exp') for (let k = 0; k < count; k++) out[k] = Math.exp(a[k]);
+  else if (op === 'sin') for (let k = 0; k < count; k++) out[k] = Math.sin(a[k]);
+  else if (op === 'cos') for (let k = 0; k < count; k++) out[k] = Math.cos(a[k]);
+  else for (let k = 0; k < count; k++) out[k] = compute(op, a[k * p], b[k * q], c[k * r]);
 }
 
 function refresh({ expr, offset, args, values }: Register, start: Triple, shape: Triple, scalars: Scalars): void {
-  const at = (axis: number, k = 0): number => wrap(start[axis] + offset[axis] + k, shape[axis]);
+  const at = (axis: number): number => wrap(start[axis] + offset[axis], shape[axis]);
   switch (expr.op) {
     case 'constant':
       values[0] = expr.value;
@@ -45,13 +51,17 @@ function refresh({ expr, offset, args, values }: Register, start: Triple, shape:
     case 'scalar':
       values[0] = scalarValue(expr.name, scalars);
       break;
-    case 'index':
-      for (let k = 0; k < values.length; k++) values[k] = at(expr.axis, k);
+    case 'index': {
+      const [first, count] = [at(expr.axis), shape[expr.axis]];
+      for (let k = 0; k < values.length; k++) values[k] = first + k < count ? first + k : first + k - count;
       break;
+    }
     case 'array': {
       const strides = stridesOf(expr.array.shape);
-      const row = at(0) * strides[0] + at(1) * strides[1];
-      for (let k = 0; k < values.length; k++) values[k] = expr.array.values[row + at(2, k) * strides[2]];
+      const [row, first] = [at(0) * strides[0] + at(1) * strides[1], at(2) * strides[2]];
+      const beforeWrap = Math.min(values.length, shape[2] - first);
+      values.set(expr.array.values.subarray(row + first, row + first + beforeWrap));
+      values.set(expr.array.values.subarray(row, row + values.length - beforeWrap), beforeWrap);
       break;
     }
     case 'variable':

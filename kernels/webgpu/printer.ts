@@ -1,5 +1,5 @@
 // Prints expressions as WGSL. Every name in a shader is made here or in the kernels: none comes from a user.
-import { BackendError, type Layout } from '../backend.js';
+import type { Layout } from '../backend.js';
 import type { Expr, Load } from '../expr/node.js';
 import type { Operation } from '../expr/operations.js';
 import { AXES, stridesOf, type Triple, volume, wrap } from '../space.js';
@@ -30,13 +30,6 @@ const TEMPLATES: Partial<Record<Operation, (a: string, b: string, c: string) => 
 };
 
 export function literal(value: number): string {
-  if (!Number.isFinite(Math.fround(value))) {
-    throw new BackendError(
-      'capacity',
-      `the number ${value} does not fit in f32`,
-      'Rescale the model, or use the cpu back end in f64.',
-    );
-  }
   return `(${Math.fround(value)}f)`;
 }
 

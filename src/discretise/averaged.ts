@@ -26,9 +26,9 @@ async function axisKernels(
 ): Promise<{ rhs: Launch[]; sweep: Launch }> {
   const { axes, conditions, mesh, potential, source } = scheme;
   const { u, k } = kernels;
-  const scaled = stencilOf((key) => z.add(z.mul(axes.length, own.stiffness[key]), key === 'rowSum' ? potential : 0));
+  const whole = stencilOf((key) => z.add(z.mul(axes.length, own.stiffness[key]), key === 'rowSum' ? potential : 0));
   const values = conditions.values.filter(({ axis }) => axis === own.axis);
-  const stiffness = withEnds(scaled, values, () => stencilOf(() => z.ZERO));
+  const stiffness = withEnds(whole, values, () => stencilOf(() => z.ZERO));
   const rate = z.add(applyStencil(stiffness, own.axis, u), source, balance);
   const rhs = [await kernels.map('right-hand side', 'k', z.mul(STEP, rate), [conditions.free])];
   for (const end of conditions.all.filter(({ axis, data }) => axis === own.axis && !z.isZero(data))) {

@@ -6,7 +6,7 @@ import type { Expr } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
 import { TIME } from '../model/calculus.js';
 import type { Condition } from './boundary.js';
-import type { Factors } from './factors.js';
+import { type Factors, HALF_STEP, tripleFactor } from './factors.js';
 import { type FieldKernels, IMPLICIT_STEP, type Launch, STEP } from './kernels.js';
 import { atTime, dependsOnTime, faceBox, isOn, onFace } from './mesh.js';
 import { closureWeight, normalPartData } from './numerov.js';
@@ -57,16 +57,8 @@ export class SlopeTerms {
       z.mul(STEP, this.throughMasses(value)),
     );
     if (!this.factors.hasTripleTerm) return launches;
-    const weight = real.mul(STEP, real.square(real.div(STEP, 2)));
-    return [
-      ...launches,
-      ...(await this.add(data, (value) =>
-        z.mul(
-          weight,
-          this.through(({ stiffness }) => stiffness, real.ONE, value),
-        ),
-      )),
-    ];
+    const triple = await this.add(z.mul(STEP, data), (value) => this.through(tripleFactor, HALF_STEP, value));
+    return [...launches, ...triple];
   }
 
   async forSolve(): Promise<Launch[]> {

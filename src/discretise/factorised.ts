@@ -1,9 +1,8 @@
 // The factorised form: (Mx − γhKx)(My − γhKy)(Mz − γhKz)·δ = h·F.
 import * as z from '../../kernels/expr/complex.js';
-import * as real from '../../kernels/expr/real.js';
 import type { Factorised } from '../methods/system.js';
 import { SlopeTerms, valueCorrection } from './boundary-terms.js';
-import { type Factors, factorsOf } from './factors.js';
+import { type Factors, factorsOf, tripleFactor } from './factors.js';
 import { type FieldKernels, type Launch, STEP } from './kernels.js';
 import type { Scheme } from './scheme.js';
 import type { Splitting } from './splitting.js';
@@ -29,14 +28,12 @@ async function interiorRhs(
       ),
     ),
     throughMasses(axes, isStored ? kernels.spare : pointwise),
-    factors.hasTripleTerm
-      ? z.mul(
-          real.square(real.div(STEP, 2)),
-          applyAll(axes, ({ stiffness }) => stiffness, u),
-        )
-      : 0,
   ];
-  return [...store, await kernels.map('right-hand side', 'k', z.mul(STEP, z.add(...terms)), [conditions.free])];
+  const triple = factors.hasTripleTerm ? z.mul(2, applyAll(axes, tripleFactor, u)) : 0;
+  return [
+    ...store,
+    await kernels.map('right-hand side', 'k', z.add(z.mul(STEP, z.add(...terms)), triple), [conditions.free]),
+  ];
 }
 
 export async function factorisedForm(scheme: Scheme, splitting: Splitting, kernels: FieldKernels): Promise<Factorised> {

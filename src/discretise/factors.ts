@@ -1,5 +1,6 @@
 import * as z from '../../kernels/expr/complex.js';
-import { IMPLICIT_STEP } from './kernels.js';
+import { div } from '../../kernels/expr/real.js';
+import { IMPLICIT_STEP, STEP } from './kernels.js';
 import type { Scheme } from './scheme.js';
 import type { Splitting } from './splitting.js';
 import {
@@ -8,9 +9,15 @@ import {
   implicitMatrix,
   neighbour,
   type Stencil,
+  scaled,
   stencilOf,
   withEnds,
 } from './stencil.js';
+
+export const HALF_STEP = div(STEP, 2);
+
+/** Each K is scaled before it is applied: in SI units, K³ can be past the range of f32. */
+export const tripleFactor = ({ stiffness }: AxisScheme): Stencil => scaled(stiffness, HALF_STEP);
 
 export interface Factors {
   /** M − γhK for an axis. */
@@ -18,7 +25,7 @@ export interface Factors {
   /** The potential is either in the last factor, which keeps steady states exact, or in half steps outside. */
   readonly inside: z.Complex;
   readonly outside: z.Complex;
-  /** The right-hand side has the term (h/2)²·Kx·Ky·Kz·u, which makes a step the product of three Cayley transforms. */
+  /** The right-hand side has the term 2·(h/2)³·Kx·Ky·Kz·u, which makes a step the product of three Cayley transforms. */
   readonly hasTripleTerm: boolean;
 }
 

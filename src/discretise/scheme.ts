@@ -1,5 +1,6 @@
 // From a problem to its semi-discrete form, M·u′ = Σ (the other axes' masses)·K·u + M·(potential·u + source).
 import * as z from '../../kernels/expr/complex.js';
+import type { Expr } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
 import type { FieldDefinition, Problem } from '../model/problem.js';
 import { type Condition, type Conditions, readConditions } from './boundary.js';
@@ -53,6 +54,19 @@ function requireForward(
     `this is backward diffusion, which has no stable solution: the coefficient of ${derivative} has a negative real part${where}`,
     `Check the signs: with the time derivative alone on the left, ${derivative} needs a positive or imaginary coefficient.`,
     0,
+  );
+}
+
+/** The largest of `size(D)`/spacing² at the start, over the axes: a quarter of the fastest rate on the grid. */
+export function stiffestRate(
+  { operator, survey, mesh, conditions }: Scheme,
+  size: (diffusivity: z.Complex) => Expr,
+): number {
+  return Math.max(
+    ...operator.parts.map(
+      (part) =>
+        survey.peak(size(mesh.sample(diffusivity(part))), conditions.free, 'at first').value / part.axis.spacing ** 2,
+    ),
   );
 }
 

@@ -31,6 +31,10 @@ export function stencilOf(entry: (key: keyof Stencil) => z.Complex): Stencil {
   return { lower: entry('lower'), upper: entry('upper'), rowSum: entry('rowSum') };
 }
 
+export function scaled(stencil: Stencil, factor: z.Operand): Stencil {
+  return stencilOf((key) => z.mul(factor, stencil[key]));
+}
+
 export function entriesOf({ lower, upper, rowSum }: Stencil): z.Complex[] {
   return [lower, upper, rowSum];
 }

@@ -3,7 +3,7 @@ import * as z from '../../kernels/expr/complex.js';
 import { forEachRow } from '../../kernels/expr/evaluate.js';
 import { type Expr, nodesOf } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
-import { along, type Box, extent, hasAxis, triple, volume } from '../../kernels/space.js';
+import { type Box, extent, hasAxis, restrict, stridesOf, triple, volume, wholeBox } from '../../kernels/space.js';
 import { formatNumber } from '../errors.js';
 import { coordinates } from '../model/grid.js';
 import type { Timing } from '../model/time.js';
@@ -14,6 +14,8 @@ const EVALUATIONS = 1 << 21;
 const MOST_TIMES = 64;
 const CAN_BE_ROUGH = new Set(['array', 'less', 'lessEqual', 'equal', 'floor', 'abs', 'min', 'max']);
 
+type When = 'throughout' | 'at first';
+
 export interface Peak {
   readonly value: number;
   /** Such as "x = 0.5, t = 1", naming only what the value depends on; empty for a constant. */
@@ -22,25 +24,41 @@ export interface Peak {
 
 /** Its methods take expressions already sampled on the mesh. */
 export class Survey {
+  private readonly peaks: { expr: Expr; box: Box; when: When; peak: Peak }[] = [];
+
   constructor(
     readonly mesh: Mesh,
     private readonly time: Timing,
   ) {}
 
   /** The largest value in the box during the run, or only at its start. NaN is passed over. */
-  peak(expr: Expr, box: Box, when: 'throughout' | 'at first' = 'throughout'): Peak {
+  peak(expr: Expr, box: Box, when: When = 'throughout'): Peak {
+    const known = this.peaks.find((each) => each.expr === expr && each.box === box && each.when === when);
+    if (known) return known.peak;
+    const peak = this.scan(expr, box, when);
+    this.peaks.push({ expr, box, when, peak });
+    return peak;
+  }
+
+  private timesFor(expr: Expr, nodes: number, when: When): number[] {
+    const { from, to } = this.time;
+    const isSampled = when === 'throughout' && dependsOnTime(z.complex(expr));
+    const count = isSampled ? Math.max(3, Math.min(MOST_TIMES, Math.floor(EVALUATIONS / nodes))) : 1;
+    // Just inside the span: coefficients are needed only in mid-step, and may be singular at its ends.
+    return Array.from(
+      { length: count },
+      (_, at) => from + (to - from) * (1e-6 + ((1 - 2e-6) * at) / Math.max(1, count - 1)),
+    );
+  }
+
+  private scan(expr: Expr, box: Box, when: When): Peak {
     const needed = {
       from: box.from,
       to: triple((slot) => (hasAxis(expr.axes, slot) ? box.to[slot] : box.from[slot] + 1)),
     };
-    const moves = dependsOnTime(z.complex(expr));
-    const { from, to, name } = this.time;
-    const count =
-      moves && when === 'throughout' ? Math.max(3, Math.min(MOST_TIMES, EVALUATIONS / volume(extent(needed)))) | 0 : 1;
-    let best = { value: Number.NEGATIVE_INFINITY, node: box.from, t: from };
-    for (let sample = 0; sample < count; sample++) {
-      // Just inside the span: coefficients are needed only in mid-step, and may be singular at its ends.
-      const t = from + (to - from) * (1e-6 + ((1 - 2e-6) * sample) / Math.max(1, count - 1));
+    const times = this.timesFor(expr, volume(extent(needed)), when);
+    let best = { value: Number.NEGATIVE_INFINITY, node: box.from, t: times[0] };
+    for (const t of times) {
       forEachRow([expr], { shape: this.mesh.shape, box: needed, scalars: { t } }, ([row], i, j) => {
         let [largest, at] = [best.value, -1];
         for (let k = 0; k < row.length; k++) {
@@ -54,38 +72,49 @@ export class Survey {
     const places = this.mesh.axes
       .filter(({ slot }) => hasAxis(expr.axes, slot))
       .map((axis) => `${axis.name} = ${formatNumber(coordinates(axis)[best.node[axis.slot]])}`);
-    const moment = moves && when === 'throughout' ? [`${name} = ${formatNumber(best.t, 3)}`] : [];
+    const moment = times.length > 1 ? [`${this.time.name} = ${formatNumber(best.t, 3)}`] : [];
     return { value: best.value, where: [...places, ...moment].join(', ') };
   }
 
   /** Where a condition first holds, as " at x = 0.5"; undefined if it never does. */
-  find(condition: Expr, box: Box, when?: 'at first'): string | undefined {
+  find(condition: Expr, box: Box, when?: When): string | undefined {
     const { value, where } = this.peak(condition, box, when);
     return value > 0 ? where && ` at ${where}` : undefined;
   }
 
   findNonFinite(values: readonly z.Complex[], box: Box): string | undefined {
-    const size = z.parts(...values).reduce((total, part) => real.add(total, real.abs(part)), real.ZERO);
+    const size = values.map(z.magnitude).reduce((total, each) => real.add(total, each));
     return this.find(real.sub(1, real.less(size, Number.POSITIVE_INFINITY)), box, 'at first');
   }
 
-  /** Has a jump or a kink: there, and only at the scale of the grid, fourth differences outgrow second ones. */
+  /** Has a jump or a kink somewhere on the grid. */
   isRough(value: z.Complex): boolean {
-    const suspects = nodesOf(z.parts(value)).filter(({ op }) => CAN_BE_ROUGH.has(op));
-    const { whole } = this.mesh;
-    return this.mesh.axes.some(({ slot, periodic, points }) => {
-      if (points < 5 || !suspects.some(({ axes }) => hasAxis(axes, slot))) return false;
-      const largest = (of: z.Complex, margin: number): number => {
-        const inset = along(slot, periodic ? 0 : margin);
-        return this.peak(z.abs(of), { from: inset, to: triple((each) => whole.to[each] - inset[each]) }).value;
-      };
-      const second = secondDifference(value, slot);
-      const fourth = largest(secondDifference(second, slot), 2);
-      return fourth > 0.99 * largest(second, 1) && fourth > 1e-5 * largest(value, 0);
+    return z.parts(value).some((part) => {
+      const suspects = nodesOf([part]).filter(({ op }) => CAN_BE_ROUGH.has(op));
+      const axes = this.mesh.axes.filter(({ slot }) => suspects.some((suspect) => hasAxis(suspect.axes, slot)));
+      if (axes.length === 0) return false;
+      const shape = restrict(this.mesh.shape, part.axes);
+      const values = new Float64Array(volume(shape));
+      return this.timesFor(part, values.length, 'throughout').some((t) => {
+        const where = { shape: this.mesh.shape, box: wholeBox(shape), scalars: { t } };
+        forEachRow([part], where, ([row], i, j) => values.set(row, (i * shape[1] + j) * shape[2]));
+        return axes.some(({ slot, points }) => hasKink(values, stridesOf(shape)[slot], points));
+      });
     });
   }
 }
 
-function secondDifference(value: z.Complex, slot: number): z.Complex {
-  return z.add(...[-1, 1].map((distance) => z.sub(z.shift(value, along(slot, distance)), value)));
+/** Only at the scale of the grid do fourth differences outgrow second ones. The floor passes over f32's rounding. */
+function hasKink(values: Float64Array, stride: number, points: number): boolean {
+  let [size, second, fourth] = [0, 0, 0];
+  for (let block = 0; block < values.length; block += stride * points) {
+    for (let at = block + 2 * stride; at < block + (points - 2) * stride; at++) {
+      const near = values[at - stride] + values[at + stride];
+      const far = values[at - 2 * stride] + values[at + 2 * stride];
+      size = Math.max(size, Math.abs(values[at]));
+      second = Math.max(second, Math.abs(near - 2 * values[at]));
+      fourth = Math.max(fourth, Math.abs(far - 4 * near + 6 * values[at]));
+    }
+  }
+  return fourth > 0.9 * second && fourth > 1e-5 * size;
 }

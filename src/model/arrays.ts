@@ -8,19 +8,20 @@ import { stridesOf, triple, wrap } from '../../kernels/space.js';
 import type { NpyArray } from '../io/npy.js';
 import type { Axis } from './grid.js';
 import { isNdArray } from './schema.js';
-import type { Path, Source } from './source.js';
+import { type Path, type Source, sourceOf } from './source.js';
 import type { Data, Expression } from './types.js';
 
-async function readFile(name: string, path: Path, source: Source): Promise<NpyArray> {
+async function readFile(data: { file: string }, path: Path, source: Source): Promise<NpyArray> {
+  const name = data.file;
   if (!inNode) throw source.error(path, `a page cannot open ${name}`, 'Give the values as an ndarray.');
-  const [{ readFile }, { dirname, resolve }, { decodeNpy, NpyError }] = await Promise.all([
+  const [files, { dirname, resolve }, { decodeNpy, NpyError }] = await Promise.all([
     nodeModule('node:fs/promises'),
     nodeModule('node:path'),
     import('../io/npy.js'),
   ]);
-  const file = resolve(source.file && source.place(path).file === source.file ? dirname(source.file) : '', name);
+  const file = resolve(dirname(sourceOf(data).file ?? ''), name);
   try {
-    return decodeNpy(await readFile(file));
+    return decodeNpy(await files.readFile(file));
   } catch (error) {
     if (error instanceof NpyError)
       throw source.error(path, `${name}: ${error.message.replace(/\.$/, '')}`, error.remedy);
@@ -30,7 +31,7 @@ async function readFile(name: string, path: Path, source: Source): Promise<NpyAr
 }
 
 export async function readArray(data: Exclude<Data, Expression>, path: Path, source: Source): Promise<NpyArray> {
-  if ('file' in data) return readFile(data.file, path, source);
+  if ('file' in data) return readFile(data, path, source);
   const { default: ops } = await import('ndarray-ops');
   const packed = (view: NdArray): Float64Array => {
     const values = new Float64Array(view.size);

@@ -125,7 +125,9 @@ export async function readProblem(input: Model | string): Promise<Problem> {
   const arrays = new Map<Data, NpyArray>();
   for (const section of ['parameters', 'initial', 'exact'] as const) {
     for (const [name, data] of Object.entries(model[section] ?? {})) {
-      if (typeof data === 'object') arrays.set(data, await readArray(data, [section, name], source));
+      // Checking copied the model, and only the original knows its file.
+      const original = given[section]?.[name];
+      if (typeof original === 'object') arrays.set(data, await readArray(original, [section, name], source));
     }
   }
   const complexFields = new Set<string>();

@@ -90,9 +90,13 @@ export function parseModel(text: string, file?: string): Model {
     throw source.error([], 'this is not a model', 'A model has the keys grid, equations, initial, boundary and time.');
   }
   try {
-    const model = document.toJS();
-    sources.set(model, source);
-    return model;
+    // Every object is marked, so that { file: ... } still knows its folder when it is moved to another model.
+    return document.toJS({
+      reviver(_, value): unknown {
+        if (typeof value === 'object' && value) sources.set(value, source);
+        return value;
+      },
+    });
   } catch (failure) {
     throw source.error([], (failure as Error).message, 'Write the values out in place of the YAML aliases.');
   }

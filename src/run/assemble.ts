@@ -5,7 +5,7 @@ import { forEachRow } from '../../kernels/expr/evaluate.js';
 import { gridNorms, gridSystem } from '../discretise/grid-system.js';
 import { FieldKernels } from '../discretise/kernels.js';
 import { atTime } from '../discretise/mesh.js';
-import { halvingsNeeded, sizeOf } from '../discretise/roughness.js';
+import { halvingsNeeded } from '../discretise/roughness.js';
 import { discretise, type Scheme } from '../discretise/scheme.js';
 import { chooseSplitting, type Splitting } from '../discretise/splitting.js';
 import { RunError } from '../errors.js';
@@ -13,14 +13,11 @@ import { adiRosenbrock } from '../methods/adi-rosenbrock.js';
 import type { Method } from '../methods/system.js';
 import type { Problem } from '../model/problem.js';
 import { AdaptiveSteps } from './adaptive-steps.js';
-import { advectionCautions, fixedStepCautions, orderCaution } from './cautions.js';
+import { advectionCautions, fixedStepCautions, orderCaution, singlePrecisionCautions } from './cautions.js';
 import { type Choice, chooseBackend, cpuChoice, DEFAULT_RTOL, openBackend } from './choose-backend.js';
 import { FixedSteps, stretchesOf } from './fixed-steps.js';
 import { jumpsOf } from './jumps.js';
 import type { SizeProbe, Stepper } from './stepper.js';
-
-/** Below this, f32 loses digits of a field's differences to underflow. */
-const SMALLEST_F32_FIELD = 1e-25;
 
 export interface Assembly {
   readonly backend: Backend;
@@ -55,7 +52,7 @@ async function assembleOn(backend: Backend, problem: Problem, notes: string[]): 
   const system = await gridSystem(scheme, splitting, kernels);
   const method = adiRosenbrock(system);
   const trials = time.steps === undefined ? { whole: system.createVector(), halves: system.createVector() } : undefined;
-  const largest = await kernels.largest('size', sizeOf(kernels.u));
+  const largest = await kernels.largest('size', z.magnitude(kernels.u));
   const probe: SizeProbe = (u) => largest({ u });
 
   const initial = atTime(scheme.mesh.sample(field.initial), time.from);
@@ -67,13 +64,7 @@ async function assembleOn(backend: Backend, problem: Problem, notes: string[]): 
   const warnings = [...problem.findings.warnings, ...advectionCautions(scheme)];
   const aboutOrder = orderCaution(scheme, initial);
   if (aboutOrder) (problem.solver.spaceOrder === 4 ? warnings : notes).push(aboutOrder);
-  if (backend.precision === 'f32' && size < SMALLEST_F32_FIELD && !z.isZero(initial)) {
-    if (scheme.survey.peak(sizeOf(initial), scheme.conditions.free).value > 0) {
-      warnings.push(
-        `${field.name} is too small for f32, which loses digits below ${SMALLEST_F32_FIELD}. Rescale it, or use f64.`,
-      );
-    }
-  }
+  if (backend.precision === 'f32') warnings.push(...singlePrecisionCautions(scheme, initial, size));
 
   const common = { backend, scheme, splitting, method, state, warnings, notes };
   if (trials) {
@@ -118,6 +109,7 @@ export async function assemble(problem: Problem): Promise<Assembly> {
     });
   } catch (error) {
     if (!(error instanceof BackendError)) throw error;
+    if (error.kind === 'range') throw problem.source.error(['solver'], error.message, error.remedy);
     if (error.kind !== 'capacity') throw new RunError(error.message, error.remedy);
     const size = problem.axes.map(({ points }) => points).join(' × ');
     throw problem.source.error(['grid'], `with ${size} nodes, ${error.message}`, error.remedy);

@@ -2,11 +2,34 @@
 import * as z from '../../kernels/expr/complex.js';
 import * as real from '../../kernels/expr/real.js';
 import { advects, diffusivity } from '../discretise/operator.js';
-import type { Scheme } from '../discretise/scheme.js';
+import { type Scheme, stiffestRate } from '../discretise/scheme.js';
 import type { Splitting } from '../discretise/splitting.js';
 import { formatNumber } from '../errors.js';
 import type { Stretch } from './fixed-steps.js';
 import { jumpsOf } from './jumps.js';
+
+/** Below this, f32 loses digits of a field's differences to underflow. */
+const SMALLEST_F32_FIELD = 1e-25;
+/** A sweep's rounding error can reach ε·√(hD/spacing²) of the increment: here, a thousandth. */
+const STIFFEST_F32_STEP = 1e8;
+
+/** `size` is the largest initial value as the device holds it. */
+export function singlePrecisionCautions(scheme: Scheme, initial: z.Complex, size: number): string[] {
+  const { field, survey, conditions, problem } = scheme;
+  const { from, to, steps } = problem.time;
+  const cautions: string[] = [];
+  if (size < SMALLEST_F32_FIELD && survey.peak(z.magnitude(initial), conditions.free).value > 0) {
+    cautions.push(
+      `${field.name} is too small for f32, which loses digits below ${SMALLEST_F32_FIELD}. Rescale it, or use f64.`,
+    );
+  }
+  if (steps && ((to - from) / steps) * stiffestRate(scheme, z.magnitude) > STIFFEST_F32_STEP) {
+    cautions.push(
+      'On so fine a grid, steps this long may lose all but three digits in f32. Use more steps, fewer points, or f64.',
+    );
+  }
+  return cautions;
+}
 
 /** Why order 4 in space does not hold; undefined if it does, or if order 2 was chosen. */
 export function orderCaution(scheme: Scheme, initial: z.Complex): string | undefined {

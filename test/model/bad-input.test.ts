@@ -91,6 +91,7 @@ test.each([
   ['steps: 4', 'steps: 0', '12:16', /at least 1/],
   ['steps: 4 }', 'rtol: 1e-9 }\nsolver: { precision: f32 }', '12:16', /f32 cannot meet/],
   ['steps: 4 }', 'steps: 4 }\nsolver: { backend: webgpu, precision: f64 }', '13:28', /has no f64/],
+  ['kappa: 0.1', 'kappa: 1e-60*exp(130 + t*x*y)\nsolver: { precision: f32 }', '6:1', /outside the range of f32/],
   ['steps: 4 }', 'steps: 4 }\nexact: { U: 0 }', '13:10', /Did you mean "u"/],
 ])('%j as %j', async (from, to, position, message) => {
   const error = await refusal(from, to);

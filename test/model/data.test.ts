@@ -56,8 +56,7 @@ for (const device of [CPU64, WEBGPU]) {
       },
       initial: { u: save('u.npy', { shape, re: sampled(shape, (x) => x), im: sampled(shape, (_, y) => y) }) },
     });
-    stored.solver = device.solver;
-    expect(difference(await solve(stored), await on(device, written))).toBeLessThan(100 * device.epsilon);
+    expect(difference(await on(device, stored), await on(device, written))).toBeLessThan(100 * device.epsilon);
   });
 }
 

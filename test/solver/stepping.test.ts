@@ -111,6 +111,11 @@ test.each([
   [{ equations: 'u_t = div((1 + abs(x - 0.3))*grad(u))', solver: { spaceOrder: 4 } }, /cannot hold.*a jump or a kink/],
   [{ equations: 'u_t = u_xx - u/x', solver: { spaceOrder: 4 } }, /cannot hold.*singular on the boundary at x = 0/],
   [{ initial: { u: '1e-50*sin(pi*x)' }, solver: { precision: 'f32' } }, /too small for f32/],
+  [{ grid: { x: axis(0, 1, 300001) }, solver: { precision: 'f32' } }, /all but three digits in f32/],
+  [
+    { grid: { x: axis(0, 1, 5), y: axis(0, 1, 5), z: axis(0, 1, 5) }, equations: 'u_t = laplace(u) - 1e6*x*y*u' },
+    /too long for a potential of size/,
+  ],
   [{ exact: { u: '1/x' } }, /exact.u is not finite/],
   [{ output: { frames: 5 } }, /only the final state/],
 ])('a doubtful run warns: %j', async (changes, warning) => {
