@@ -41,7 +41,7 @@ export const PIVOT_START: Pivot<number> = {
   firstSum: 0,
 };
 
-export const PIVOT_FIELDS = Object.keys(PIVOT_START) as PivotField[];
+const PIVOT_FIELDS = Object.keys(PIVOT_START) as PivotField[];
 
 export function pivotOf<T>(field: (name: PivotField) => T): Pivot<T> {
   return Object.fromEntries(PIVOT_FIELDS.map((name) => [name, field(name)])) as Record<PivotField, T>;

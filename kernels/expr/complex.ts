@@ -35,7 +35,7 @@ export const conj = (z: Complex): Complex => complex(z.re, real.neg(z.im));
 export const select = (condition: Expr, yes: Operand, no: Operand): Complex =>
   partwise(yes, no, (a, b) => real.select(condition, a, b));
 export const shift = (z: Complex, offset: Triple): Complex => mapParts(z, (part) => real.shift(part, offset));
-export const normSquared = (z: Complex): Expr => real.add(real.square(z.re), real.square(z.im));
+const normSquared = (z: Complex): Expr => real.add(real.square(z.re), real.square(z.im));
 
 /** |re| + |im|: within √2 of the modulus, and with no square to overflow. */
 export const magnitude = (z: Complex): Expr => real.add(real.abs(z.re), real.abs(z.im));

@@ -33,8 +33,6 @@ export const OPERATIONS = {
 
 export type Operation = keyof typeof OPERATIONS;
 
-export const COMPARISONS: ReadonlySet<string> = new Set<Operation>(['less', 'lessEqual', 'equal']);
-
 export function compute(operation: Operation, a: number, b: number, c: number): number {
   const meaning: (a: number, b: number, c: number) => number = OPERATIONS[operation];
   return meaning(a, b, c);

@@ -30,10 +30,11 @@ function describe(info: GPUAdapterInfo): Omit<Gpu, 'device'> {
   return { name: name || info.description || 'unnamed adapter', software: emulator || info.isFallbackAdapter };
 }
 
-/** On Linux a GPU always has a device file; looking for one is far quicker than loading drivers. */
+/** On Linux a GPU has a device file. Unless the user names a driver, looking for one spares loading them all. */
 async function mayHaveHardware(): Promise<boolean> {
   const { existsSync } = await nodeModule('node:fs');
-  return process.platform !== 'linux' || ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'].some((path) => existsSync(path));
+  if (process.platform !== 'linux' || process.env.VK_ICD_FILENAMES) return true;
+  return ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'].some((path) => existsSync(path));
 }
 
 async function dawnRoutes(): Promise<Route[]> {
@@ -49,10 +50,7 @@ async function dawnRoutes(): Promise<Route[]> {
     swiftshader: { flags: ['backend=vulkan'], options: {}, environment: { VK_ICD_FILENAMES: manifest } },
   };
   const wanted = process.env.LINESWEEP_ADAPTER;
-  if (!wanted) {
-    const skipHardware = !process.env.VK_ICD_FILENAMES && !(await mayHaveHardware());
-    return Object.values(routes).slice(skipHardware ? 1 : 0);
-  }
+  if (!wanted) return Object.values(routes).slice((await mayHaveHardware()) ? 0 : 1);
   if (Object.hasOwn(routes, wanted)) return [routes[wanted]];
   throw new BackendError(
     'unavailable',
@@ -113,24 +111,39 @@ export function openGpu(): Promise<Gpu> {
   return opened;
 }
 
-/** Asks in a child process, because drivers print to standard error, and a broken one may crash or hang. */
-async function probeDawn(): Promise<boolean> {
-  if (!(await mayHaveHardware())) return false;
-  const { execFile } = await nodeModule('node:child_process');
-  const script = 'import(process.argv[1]).then((m) => m.openGpu()).then((gpu) => process.exit(gpu.software ? 1 : 0))';
-  return new Promise((resolve) => {
-    execFile(process.execPath, ['-e', script, import.meta.url], { timeout: 20000 }, (error) => resolve(!error));
+const PROBE = `import(process.argv[1]).then(async ({ create }) => {
+  globalThis.instance = create([]);
+  const { vendor, architecture, device, description, isFallbackAdapter } = (await instance.requestAdapter(${JSON.stringify(HARDWARE)})).info;
+  console.log(JSON.stringify({ vendor, architecture, device, description, isFallbackAdapter }));
+})`;
+
+/** Dawn's first adapter, asked for in a child process: drivers print to standard error, and may crash or hang. */
+export async function probeDawn(): Promise<Omit<Gpu, 'device'> | undefined> {
+  if ((process.env.LINESWEEP_ADAPTER || 'hardware') !== 'hardware' || !(await mayHaveHardware())) return undefined;
+  const [{ execFile }, { createRequire }, { pathToFileURL }] = await Promise.all([
+    nodeModule('node:child_process'),
+    nodeModule('node:module'),
+    nodeModule('node:url'),
+  ]);
+  const dawn = pathToFileURL(createRequire(import.meta.url).resolve('webgpu')).href;
+  const printed = await new Promise<string>((resolve) => {
+    execFile(process.execPath, ['-e', PROBE, dawn], { timeout: 20000 }, (_, stdout) => resolve(stdout));
   });
+  const info = printed.match(/^\{.*\}/m);
+  return info ? describe(JSON.parse(info[0])) : undefined;
 }
 
 let probed: Promise<boolean> | undefined;
 
 /** Never throws and never prints. */
 export function hasHardwareGpu(): Promise<boolean> {
-  const probeBrowser = async (): Promise<boolean> => {
+  const probeBrowser = async (): Promise<Omit<Gpu, 'device'> | undefined> => {
     const adapter = await browserAdapter();
-    return adapter !== null && !describe(adapter.info).software;
+    return adapter ? describe(adapter.info) : undefined;
   };
-  probed ??= (inNode ? probeDawn() : probeBrowser()).catch(() => false);
+  probed ??= (inNode ? probeDawn() : probeBrowser()).then(
+    (found) => found?.software === false,
+    () => false,
+  );
   return probed;
 }

@@ -3,7 +3,7 @@ import { BackendError, formatBytes } from '../backend.js';
 import { roundUp } from '../space.js';
 
 /** WebGPU's flags, which Node does not have as globals. */
-export const Usage = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 };
+const Usage = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 };
 const MAP_READ = 1;
 
 const ARGUMENT_RING_BYTES = 1 << 18;

@@ -4,14 +4,14 @@ const BAR_WIDTH = 30;
 /** A terminal's line is redrawn; a log gets a new line, and so far fewer. */
 const INTERVAL_MS = { terminal: 100, log: 5000 };
 
-export function formatDuration(seconds: number): string {
+function formatDuration(seconds: number): string {
   const whole = Math.ceil(seconds);
   if (whole < 60) return `${whole} s`;
   const minutes = Math.floor(whole / 60);
   return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-export function progressLine({ fraction, steps, secondsLeft }: Progress): string {
+function progressLine({ fraction, steps, secondsLeft }: Progress): string {
   const bar = '#'.repeat(Math.round(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, '-');
   return `[${bar}] ${String(Math.floor(100 * fraction)).padStart(3)}%  step ${steps}  ${formatDuration(secondsLeft)} left`;
 }

@@ -75,7 +75,9 @@ const YAML_REMEDIES: Partial<Record<YAMLError['code'], string>> = {
 };
 
 /** Reads YAML or JSON. Later errors in the model name its lines, and `file`, beside which its arrays are looked for. */
-export function parseModel(text: string, file?: string): Model {
+export function parseModel(given: string, file?: string): Model {
+  // A lone carriage return and a no-break space look like a line end and a space, but YAML takes them for text.
+  const text = given.replace(/\r(?!\n)/g, '\n').replaceAll('\u00a0', ' ');
   const lines = new LineCounter();
   const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, logLevel: 'error' });
   const [error] = [...document.errors, ...document.warnings];

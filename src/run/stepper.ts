@@ -15,8 +15,9 @@ export interface Stepper {
 export type SizeProbe = (state: object) => () => Promise<number>;
 
 export function nonFinite(field: string, timeName: string, sound: number, broken: number, steps: string): RunError {
+  const [from, to] = [sound, broken].map((time) => `${timeName} = ${formatNumber(time)}`);
   return new RunError(
-    `${field} became non-finite (NaN or infinite) between ${timeName} = ${formatNumber(sound)} and ${timeName} = ${formatNumber(broken)}, ${steps}`,
+    `${field} became non-finite (NaN or infinite) ${from === to ? `at ${to}` : `between ${from} and ${to}`}, ${steps}`,
     'Look for a term that is singular at that time, or for growth past the range of the precision.',
     sound,
   );

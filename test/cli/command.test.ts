@@ -1,13 +1,12 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { ProgressBar } from '../../src/cli/progress.js';
 import { replaceFiles } from '../../src/io/folder.js';
 import { decodeNpy } from '../../src/io/npy.js';
 import { emptyFolder, linesweep } from '../support/command.js';
-import { gpuTest } from '../support/devices.js';
-import { testNeeding } from '../support/needs.js';
+import { gpuTest, SWIFTSHADER, swiftShaderTest } from '../support/devices.js';
 
 const MODEL = `grid:
   x: { from: 0, to: 1, points: 33 }
@@ -60,13 +59,15 @@ function expectRunOn(backend, env) {
 test("a user's model runs on cpu", () => expect(expectRunOn('cpu').precision).toBe('f64'));
 gpuTest("a user's model runs on webgpu", () => expect(expectRunOn('webgpu').precision).toBe('f32'));
 
-testNeeding(
-  existsSync('/usr/lib/chromium/vk_swiftshader_icd.json')
-    ? undefined
-    : "SwiftShader (from Debian's chromium) is not installed",
-)("a user's model runs on SwiftShader", () => {
+swiftShaderTest("a user's model runs on SwiftShader", () => {
   const summary = expectRunOn('webgpu', { LINESWEEP_ADAPTER: 'swiftshader' });
   expect(summary).toMatchObject({ adapter: expect.stringMatching(/swiftshader/), software: true });
+});
+
+swiftShaderTest('auto passes over a software adapter that is first in line, in silence', () => {
+  const args = ['run', 'paraxial', '--set', 'time.steps=1', '--json'];
+  const { stdout, stderr } = linesweep(emptyFolder(), args, { VK_ICD_FILENAMES: SWIFTSHADER });
+  expect([JSON.parse(stdout).backend, stderr]).toEqual(['cpu', '']);
 });
 
 test('with a Dawn that will not load, auto is silent, and webgpu by name fails with the reason', () => {

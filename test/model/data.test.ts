@@ -115,6 +115,11 @@ test('a model saved with a byte-order mark, CRLF or UTF-16 reads the same', asyn
   }
 });
 
+test('so does one with lone carriage returns and no-break spaces', () => {
+  const text = readFileSync('problems/heat.yaml', 'utf8');
+  expect(parseModel(text.replaceAll('\n', '\r').replaceAll(': ', ':\u00a0'))).toEqual(parseModel(text));
+});
+
 test('the JSON Schema accepts every built-in problem, and no misspelt key', async () => {
   const isValid = new Ajv({ allowUnionTypes: true }).compile(modelJsonSchema());
   for (const file of readdirSync('problems')) expect(isValid(await loadModel(join('problems', file))), file).toBe(true);

@@ -6,7 +6,7 @@ import * as adapter from '../../kernels/webgpu/adapter.js';
 import * as webgpu from '../../kernels/webgpu/backend.js';
 import { partition } from '../../kernels/webgpu/partition.js';
 import { createSimulation, solve } from '../../src/index.js';
-import { gpuTest } from '../support/devices.js';
+import { gpuTest, SWIFTSHADER, swiftShaderTest } from '../support/devices.js';
 import { axis } from '../support/models.js';
 
 const beam = (points, time, solver = {}) => ({
@@ -93,6 +93,13 @@ describe('auto', () => {
       notes: [expect.stringMatching(/Dawn did not load/)],
     });
     await expect(solve(beam(512, { steps: 1 }, { backend: 'webgpu' }))).rejects.toMatchObject({ name: 'RunError' });
+  });
+
+  swiftShaderTest('learns from a child process what the first adapter is', async () => {
+    vi.stubEnv('VK_ICD_FILENAMES', SWIFTSHADER).stubEnv('LINESWEEP_ADAPTER', '');
+    const found = await adapter.probeDawn();
+    vi.unstubAllEnvs();
+    expect(found).toEqual({ name: expect.stringMatching(/swiftshader/), software: true });
   });
 
   gpuTest('never counts a software adapter as hardware', async () => {

@@ -138,7 +138,7 @@ for (const device of DEVICES) {
     for (const time of [{ to: 1, steps: 400 }, { to: 1 }]) {
       const error = await on(device, rod({ equations: 'u_t = u_xx + sqrt(0.61 - t)', time })).catch((thrown) => thrown);
       expect(error).toBeInstanceOf(RunError);
-      expect(error.message).toMatch(/u became non-finite .* between t = 0\.6\d* and t = 0\.6/);
+      expect(error.message).toMatch(/u became non-finite .* (at|between t = 0\.6\d* and) t = 0\.6/);
       expect(Math.abs(error.time - 0.61)).toBeLessThan(0.02);
     }
   });

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { test } from 'vitest';
 import { openCpu } from '../../kernels/cpu/backend.js';
 import { openGpu } from '../../kernels/webgpu/adapter.js';
@@ -9,6 +10,11 @@ export const gpuTest = testNeeding(
     () => undefined,
     (error) => error.message,
   ),
+);
+
+export const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
+export const swiftShaderTest = testNeeding(
+  existsSync(SWIFTSHADER) ? undefined : "SwiftShader (from Debian's chromium) is not installed",
 );
 
 export const CPU64 = {
