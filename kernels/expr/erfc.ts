@@ -17,7 +17,7 @@ export const NUMBERS: Arithmetic<number> = {
   ifBelow: (a, limit, yes, no) => (a < limit ? yes : no),
 };
 
-/** erfc by its power series below 2 and its continued fraction above (Abramowitz and Stegun 7.1.6 and 7.1.14). */
+/** erfc by its power series below 2 and its continued fraction above. */
 export function complementaryError<T>(x: T, { add, mul, div, abs, exp, ifBelow }: Arithmetic<T>, terms: number): T {
   const size = abs(x);
   const square = mul(x, x);

@@ -23,7 +23,7 @@ export interface Scheme {
   /** Sampled on the mesh. */
   readonly potential: z.Complex;
   readonly source: z.Complex;
-  /** What keeps the model from order 4, whichever order was asked for; undefined if nothing does or 2 was chosen. */
+  /** Why order 4 was not used, unless the model asked for order 2. */
   readonly orderLimit?: string;
 }
 
