@@ -7,10 +7,10 @@
 import * as z from '../../kernels/expr/complex.js';
 import * as real from '../../kernels/expr/real.js';
 import type { Averaged, Vector } from '../methods/system.js';
-import { type FieldKernels, IMPLICIT_STEP, type Launch, STEP } from './kernels.js';
+import { END_TIME, type FieldKernels, IMPLICIT_STEP, implicitMatrix, type Launch, STEP } from './kernels.js';
 import { atTime, faceBox } from './mesh.js';
 import type { Scheme } from './scheme.js';
-import { type AxisScheme, applyStencil, implicitMatrix, stencilOf, withEnds } from './stencil.js';
+import { type AxisScheme, applyStencil, NOTHING, stencilOf, withEnds } from './stencil.js';
 
 export interface AveragedForm extends Averaged {
   /** Gives a state its balances, which go wherever it goes, and sets them from its values at time t. */
@@ -27,20 +27,19 @@ async function axisKernels(
   const { axes, conditions, mesh, potential, source } = scheme;
   const { u, k } = kernels;
   const whole = stencilOf((key) => z.add(z.mul(axes.length, own.stiffness[key]), key === 'rowSum' ? potential : 0));
-  const values = conditions.values.filter(({ axis }) => axis === own.axis);
-  const stiffness = withEnds(whole, values, () => stencilOf(() => z.ZERO));
+  const stiffness = withEnds(whole, conditions.along(own.axis, 'value'), () => NOTHING);
   const rate = z.add(applyStencil(stiffness, own.axis, u), source, balance);
   const rhs = [await kernels.map('right-hand side', 'k', z.mul(STEP, rate), [conditions.free])];
-  for (const end of conditions.all.filter(({ axis, data }) => axis === own.axis && !z.isZero(data))) {
+  for (const end of conditions.along(own.axis).filter(({ data }) => !z.isZero(data))) {
     const [gain, data] = [own.gains.get(end), mesh.sample(end.data)];
     const value = gain
       ? z.add(k, z.mul(real.mul(axes.length, STEP), z.mul(gain, data)))
-      : z.sub(atTime(data, real.scalar('end')), u);
+      : z.sub(atTime(data, END_TIME), u);
     rhs.push(await kernels.map('boundary data', 'k', value, [faceBox(conditions.free, end)]));
   }
   return {
     rhs,
-    sweep: await kernels.sweep(own.axis, implicitMatrix({ ...own, stiffness }, IMPLICIT_STEP), k, 'k', kernels.solved),
+    sweep: await kernels.sweep(own.axis, implicitMatrix(own.mass, stiffness), k, 'k', kernels.solved),
   };
 }
 

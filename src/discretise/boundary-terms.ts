@@ -7,11 +7,11 @@ import * as real from '../../kernels/expr/real.js';
 import { TIME } from '../model/calculus.js';
 import type { Condition } from './boundary.js';
 import { type Factors, HALF_STEP, tripleFactor } from './factors.js';
-import { type FieldKernels, IMPLICIT_STEP, type Launch, STEP } from './kernels.js';
+import { END_TIME, type FieldKernels, IMPLICIT_STEP, type Launch, STEP } from './kernels.js';
 import { atTime, dependsOnTime, faceBox, isOn, onFace } from './mesh.js';
 import { closureWeight, normalPartData } from './numerov.js';
 import type { Scheme } from './scheme.js';
-import { type AxisScheme, applyAll, applyStencil, measuredData, type Stencil } from './stencil.js';
+import { type AxisScheme, applyAll, applyStencil, measuredData, type Stencil, throughMasses } from './stencil.js';
 
 /** Fixed nodes have identity rows, so giving them the whole product applied to their increment serves every sweep. */
 export async function valueCorrection(
@@ -19,9 +19,9 @@ export async function valueCorrection(
   { matrix, outside }: Factors,
   kernels: FieldKernels,
 ): Promise<Launch[]> {
-  const value = conditions.atFixedNodes(({ data }) => data);
+  const value = conditions.fixedValue;
   if (!dependsOnTime(value) && (z.isZero(value) || z.isZero(outside))) return [];
-  const atEnd = atTime(value, real.scalar('end'));
+  const atEnd = atTime(value, END_TIME);
   const undoClosingHalf = z.mul(atEnd, z.expm1(z.mul(real.div(STEP, -2), outside)));
   return [
     await kernels.map('boundary increment', 'spare', z.add(z.sub(atEnd, kernels.u), undoClosingHalf), conditions.fixed),
@@ -83,7 +83,7 @@ export class SlopeTerms {
   }
 
   private throughMasses(value: z.Complex): z.Complex {
-    return applyAll([...this.earlier, ...this.later], ({ mass }) => mass, value);
+    return throughMasses([...this.earlier, ...this.later], value);
   }
 
   /** What data on this face add to a product of stencils, each of which holds `stiffnessWeight` times its K. */

@@ -3,7 +3,7 @@ import * as z from '../../kernels/expr/complex.js';
 import type { Box } from '../../kernels/space.js';
 import type { Unknown } from '../model/calculus.js';
 import type { Formula } from '../model/formula.js';
-import { type Face, faceName } from '../model/grid.js';
+import { type Axis, type Face, faceName } from '../model/grid.js';
 import type { Boundary, Problem } from '../model/problem.js';
 import { requireLinear } from './linear.js';
 import { faceBox, isOn, type Mesh, onFace, withoutFace } from './mesh.js';
@@ -39,12 +39,18 @@ export class Conditions {
     }
   }
 
-  /** One sampled expression that is `value` of the prevailing condition at fixed nodes, and `elsewhere` at free ones. */
-  atFixedNodes(value: (condition: Condition) => z.Complex, elsewhere: z.Complex = z.ZERO): z.Complex {
-    return this.values.reduceRight(
-      (rest, each) => z.select(isOn(each), this.mesh.sample(value(each)), rest),
-      elsewhere,
-    );
+  /** Sampled: the prevailing condition's value at fixed nodes, and 0 at free ones. */
+  get fixedValue(): z.Complex {
+    return this.values.reduceRight((rest, each) => z.select(isOn(each), this.mesh.sample(each.data), rest), z.ZERO);
+  }
+
+  zeroAtFixedNodes(value: z.Complex): z.Complex {
+    return this.values.reduceRight((rest, each) => z.select(isOn(each), 0, rest), value);
+  }
+
+  /** The conditions at the ends of one axis: all of them, or those of one kind. */
+  along(axis: Axis, kind?: Condition['kind']): Condition[] {
+    return this.all.filter((end) => end.axis === axis && (kind === undefined || end.kind === kind));
   }
 }
 

@@ -6,7 +6,7 @@ import { type Factors, factorsOf, tripleFactor } from './factors.js';
 import { type FieldKernels, type Launch, STEP } from './kernels.js';
 import type { Scheme } from './scheme.js';
 import type { Splitting } from './splitting.js';
-import { type AxisScheme, applyAll, applyStencil } from './stencil.js';
+import { applyAll, applyStencil, throughMasses } from './stencil.js';
 
 async function interiorRhs(
   { axes, conditions, source, spaceOrder }: Scheme,
@@ -14,8 +14,6 @@ async function interiorRhs(
   kernels: FieldKernels,
 ): Promise<Launch[]> {
   const { u } = kernels;
-  const throughMasses = (of: readonly AxisScheme[], value: z.Complex): z.Complex =>
-    applyAll(of, ({ mass }) => mass, value);
   const pointwise = z.add(z.mul(factors.inside, u), source);
   // The masses read it at up to 27 nodes, so it is evaluated once and stored.
   const isStored = spaceOrder === 4 && !z.isZero(pointwise);

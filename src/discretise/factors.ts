@@ -1,12 +1,12 @@
 import * as z from '../../kernels/expr/complex.js';
 import { div } from '../../kernels/expr/real.js';
-import { IMPLICIT_STEP, STEP } from './kernels.js';
+import { implicitMatrix, STEP } from './kernels.js';
 import type { Scheme } from './scheme.js';
 import type { Splitting } from './splitting.js';
 import {
   type AxisScheme,
   applyStencil,
-  implicitMatrix,
+  NOTHING,
   neighbour,
   type Stencil,
   scaled,
@@ -42,15 +42,15 @@ export function factorsOf({ axes, conditions, potential }: Scheme, { threeWaveFa
       upper: z.mul(mass.upper, neighbour(whole, axis, 1)),
       rowSum: applyStencil(mass, axis, whole),
     },
-    conditions.values.filter((end) => end.axis === axis),
-    () => stencilOf(() => z.ZERO),
+    conditions.along(axis, 'value'),
+    () => NOTHING,
   );
   const stiffnessOf = (each: AxisScheme): Stencil =>
     each === last
       ? stencilOf((key) => z.add(each.stiffness[key], massTimesPotential[key]))
       : { ...each.stiffness, rowSum: z.sub(each.stiffness.rowSum, moved(each)) };
   return {
-    matrix: (each) => implicitMatrix({ ...each, stiffness: stiffnessOf(each) }, IMPLICIT_STEP),
+    matrix: (each) => implicitMatrix(each.mass, stiffnessOf(each)),
     inside,
     outside,
     hasTripleTerm: threeWaveFactors,

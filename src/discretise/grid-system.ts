@@ -9,7 +9,7 @@ import { dependsOnTime } from './mesh.js';
 import { perAxisForm } from './per-axis.js';
 import { pointwiseStep } from './pointwise.js';
 import type { Scheme } from './scheme.js';
-import type { Splitting } from './splitting.js';
+import { type Splitting, splitsOffPotential } from './splitting.js';
 
 export interface GridSystem extends System {
   /** Makes a vector a state at time t. Its fixed nodes are overwritten: initial data need not agree with them. */
@@ -23,8 +23,8 @@ export async function gridSystem(scheme: Scheme, splitting: Splitting, kernels: 
   const perAxis = splitting.form === 'per-axis';
   const averaged = splitting.form === 'averaged' ? await averagedForm(scheme, kernels) : undefined;
   const form = averaged ?? (await (perAxis ? perAxisForm : factorisedForm)(scheme, splitting, kernels));
-  const pointwise = perAxis || splitting.threeWaveFactors ? await pointwiseStep(scheme.potential, kernels) : undefined;
-  const boundaryValue = conditions.atFixedNodes(({ data }) => data);
+  const pointwise = splitsOffPotential(splitting) ? await pointwiseStep(scheme.potential, kernels) : undefined;
+  const boundaryValue = conditions.fixedValue;
   const setBoundary =
     conditions.fixed.length > 0
       ? await kernels.map('boundary values', 'u', boundaryValue, conditions.fixed)

@@ -14,11 +14,17 @@ import { scalar } from '../../kernels/expr/real.js';
 import type { Box } from '../../kernels/space.js';
 import type { Vector } from '../methods/system.js';
 import type { Axis } from '../model/grid.js';
-import type { Stencil } from './stencil.js';
+import { type Stencil, stencilOf } from './stencil.js';
 
-/** The step, and the γh of M − γhJ. */
+/** The step, the time at which it ends, and the γh of M − γhJ. */
 export const STEP = scalar('h');
+export const END_TIME = scalar('end');
 export const IMPLICIT_STEP = scalar('gammaH');
+
+/** M − γhK. */
+export function implicitMatrix(mass: Stencil, stiffness: Stencil): Stencil {
+  return stencilOf((key) => z.sub(mass[key], z.mul(IMPLICIT_STEP, stiffness[key])));
+}
 
 export type Launch<Result = void> = (vectors: Readonly<Record<string, Vector>>, scalars?: Scalars) => Result;
 

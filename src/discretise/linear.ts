@@ -1,15 +1,10 @@
-// Splits a residual into the derivative by each unknown and what is left, refusing terms for which that is not exact.
+// Refuses the terms of a residual that its derivatives by the unknowns would not describe exactly.
 import * as z from '../../kernels/expr/complex.js';
 import { memoised } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
-import type { Calculus, Unknown } from '../model/calculus.js';
+import type { Calculus } from '../model/calculus.js';
 import type { Formula } from '../model/formula.js';
 import type { Survey } from './survey.js';
-
-export interface LinearForm {
-  readonly terms: readonly { readonly unknown: Unknown; readonly coefficient: z.Complex }[];
-  readonly rest: z.Complex;
-}
 
 /** 0 if free of the unknowns, 1 if linear in them, more otherwise. */
 function degree(value: z.Complex, calculus: Calculus): number {
@@ -25,13 +20,6 @@ function degree(value: z.Complex, calculus: Calculus): number {
     return keepsDegree ? highest : 2 * highest;
   });
   return Math.max(of(value.re), of(value.im));
-}
-
-export function linearForm(value: z.Complex, calculus: Calculus): LinearForm {
-  const terms = calculus
-    .unknownsIn(value)
-    .map((unknown) => ({ unknown, coefficient: calculus.partial(value, unknown.symbol) }));
-  return { terms: terms.filter(({ coefficient }) => !z.isZero(coefficient)), rest: calculus.withoutUnknowns(value) };
 }
 
 /** Checks `value` and every flux inside it. */

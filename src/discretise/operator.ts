@@ -5,7 +5,6 @@ import type { Calculus, Unknown } from '../model/calculus.js';
 import type { Formula } from '../model/formula.js';
 import type { Axis } from '../model/grid.js';
 import type { Problem } from '../model/problem.js';
-import { linearForm } from './linear.js';
 import { variesAlong } from './mesh.js';
 
 export interface Flux {
@@ -89,23 +88,21 @@ export function splitOperator(equation: Formula, { calculus, axes, fields, time 
   if (z.isZero(mass))
     equation.refuse('the equation has no time derivative', `Write it with ${name}_${time.name} in it.`, 0);
 
-  const { terms, rest } = linearForm(equation.scalar, calculus);
   const solved = (coefficient: z.Complex): z.Complex => z.neg(z.div(coefficient, mass));
   const coefficientOf = (...directions: Axis[]): z.Complex =>
     solved(calculus.partial(equation.scalar, calculus.jet(name, directions)));
-  let source = solved(rest);
+  let source = solved(calculus.withoutUnknowns(equation.scalar));
   const parts = axes.map((axis): AxisOperator => {
     const fluxes: Flux[] = [{ weight: coefficientOf(axis, axis), conductivity: z.ONE, velocity: z.ZERO }];
-    for (const { unknown, coefficient } of terms) {
+    for (const unknown of calculus.unknownsIn(equation.scalar)) {
       if (unknown.kind !== 'divergence' || unknown.axis !== axis) continue;
+      const weight = solved(calculus.partial(equation.scalar, unknown.symbol));
+      if (z.isZero(weight)) continue;
       const [velocity, conductivity] = [[], [axis]].map((directions) =>
         calculus.partial(unknown.flux, calculus.jet(name, directions)),
       );
-      fluxes.push({ weight: solved(coefficient), conductivity, velocity });
-      source = z.add(
-        source,
-        z.mul(solved(coefficient), calculus.chainRule(calculus.withoutUnknowns(unknown.flux), axis)),
-      );
+      fluxes.push({ weight, conductivity, velocity });
+      source = z.add(source, z.mul(weight, calculus.chainRule(calculus.withoutUnknowns(unknown.flux), axis)));
     }
     return { axis, fluxes: merged(axis, fluxes), drift: coefficientOf(axis) };
   });

@@ -1,9 +1,9 @@
 // From a problem to its semi-discrete form, M·u′ = Σ (the other axes' masses)·K·u + M·(potential·u + source).
-import * as z from '../../kernels/expr/complex.js';
+import type * as z from '../../kernels/expr/complex.js';
 import type { Expr } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
 import type { FieldDefinition, Problem } from '../model/problem.js';
-import { type Condition, type Conditions, readConditions } from './boundary.js';
+import { type Conditions, readConditions } from './boundary.js';
 import { requireLinear } from './linear.js';
 import { Mesh } from './mesh.js';
 import { numericalObstacle, numerovScheme, structuralObstacle } from './numerov.js';
@@ -85,7 +85,7 @@ export function discretise(problem: Problem): Scheme {
   const finite = (value: z.Complex, what: string): z.Complex => {
     if (survey.findNonFinite([value], mesh.whole) === undefined) return value;
     const where = survey.findNonFinite([value], conditions.free);
-    if (where === undefined) return conditions.atFixedNodes(() => z.ZERO, value);
+    if (where === undefined) return conditions.zeroAtFixedNodes(value);
     const remedy =
       'Look for a division by zero, a vanishing factor of the time derivative, or the root or log of a negative number.';
     return equation.refuse(`${what} is not finite${where}`, remedy, 0);
@@ -93,16 +93,17 @@ export function discretise(problem: Problem): Scheme {
   const potential = finite(mesh.sample(operator.potential), `the coefficient of ${problem.fields[0].name}`);
   const source = finite(mesh.sample(operator.source), 'the source term');
   const common = { problem, field: problem.fields[0], mesh, survey, operator, conditions, potential, source };
-  const endsOf = ({ axis }: AxisOperator): Condition[] => conditions.all.filter((end) => end.axis === axis);
 
   let orderLimit = solver.spaceOrder === 2 ? undefined : structuralObstacle(operator, conditions, survey);
   if (solver.spaceOrder !== 2 && !orderLimit) {
-    const axes = operator.parts.map((part) => numerovScheme(part, endsOf(part), operator, mesh, calculus));
+    const axes = operator.parts.map((part) =>
+      numerovScheme(part, conditions.along(part.axis), operator, mesh, calculus),
+    );
     orderLimit = numericalObstacle(axes, operator, conditions, survey, calculus);
     if (!orderLimit) return { ...common, spaceOrder: 4, axes };
   }
   const axes = operator.parts.map((part): AxisScheme => {
-    const scheme = fluxScheme(part, endsOf(part), mesh);
+    const scheme = fluxScheme(part, conditions.along(part.axis), mesh);
     if (survey.findNonFinite(entriesOf(scheme.stiffness), mesh.whole) === undefined) return scheme;
     const what = `the coefficient of a derivative along ${part.axis.name}`;
     return { ...scheme, stiffness: stencilOf((key) => finite(scheme.stiffness[key], what)) };

@@ -13,10 +13,15 @@ export interface Splitting {
   readonly threeWaveFactors: boolean;
 }
 
+/** The potential acts in half steps around the sweeps, not inside them. */
+export function splitsOffPotential({ form, threeWaveFactors }: Splitting): boolean {
+  return form === 'per-axis' || threeWaveFactors;
+}
+
 export function chooseSplitting({ operator, conditions, mesh }: Scheme): Splitting {
   const { parts, potential, source } = operator;
   const separable = parts.every((part) => {
-    const transfers = conditions.slopes.filter(({ axis }) => axis === part.axis).map(({ transfer }) => transfer);
+    const transfers = conditions.along(part.axis, 'slope').map(({ transfer }) => transfer);
     return !mesh.others(part.axis).some((other) => variesAlong(other, ...coefficientsOf(part), ...transfers));
   });
   const unforced = [source, ...conditions.all.map(({ data }) => data)].every(z.isZero);

@@ -1,6 +1,5 @@
 // Three-point stencils of order 2, in flux form.
 import * as z from '../../kernels/expr/complex.js';
-import type { Expr } from '../../kernels/expr/node.js';
 import type { Row } from '../../kernels/pivots.js';
 import { along } from '../../kernels/space.js';
 import type { Axis, Side } from '../model/grid.js';
@@ -12,7 +11,7 @@ import type { AxisOperator } from './operator.js';
 export type Stencil = Row<z.Complex>;
 
 export const IDENTITY: Stencil = { lower: z.ZERO, upper: z.ZERO, rowSum: z.ONE };
-const NOTHING: Stencil = { lower: z.ZERO, upper: z.ZERO, rowSum: z.ZERO };
+export const NOTHING: Stencil = { lower: z.ZERO, upper: z.ZERO, rowSum: z.ZERO };
 
 /** One axis's part of the equation, as mass⁻¹·(stiffness·u + boundary terms). Fixed nodes have mass 1, stiffness 0. */
 export interface AxisScheme {
@@ -60,8 +59,8 @@ export function applyAll(
   return axes.reduceRight((inner, each) => applyStencil(stencil(each), each.axis, inner), value);
 }
 
-export function implicitMatrix({ mass, stiffness }: AxisScheme, implicitStep: Expr): Stencil {
-  return stencilOf((key) => z.sub(mass[key], z.mul(implicitStep, stiffness[key])));
+export function throughMasses(axes: readonly AxisScheme[], value: z.Complex): z.Complex {
+  return applyAll(axes, ({ mass }) => mass, value);
 }
 
 /** u′ + transfer·u at a face, from one-sided differences. */

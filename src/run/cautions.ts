@@ -3,7 +3,7 @@ import * as z from '../../kernels/expr/complex.js';
 import * as real from '../../kernels/expr/real.js';
 import { advects, diffusivity } from '../discretise/operator.js';
 import { type Scheme, stiffestRate } from '../discretise/scheme.js';
-import type { Splitting } from '../discretise/splitting.js';
+import { type Splitting, splitsOffPotential } from '../discretise/splitting.js';
 import { formatNumber } from '../errors.js';
 import type { Stretch } from './fixed-steps.js';
 import { jumpsOf } from './jumps.js';
@@ -68,7 +68,7 @@ export function fixedStepCautions(scheme: Scheme, splitting: Splitting, stretche
   const { problem, survey, conditions, potential } = scheme;
   const { name, from, to } = problem.time;
   const cautions: string[] = [];
-  const isImplicit = splitting.form !== 'per-axis' && !splitting.threeWaveFactors;
+  const isImplicit = !splitsOffPotential(splitting);
   // In a third factor, or split from a source, a stiff potential spoils the balance between terms.
   const isFragile =
     splitting.form === 'factorised' &&
