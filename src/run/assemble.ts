@@ -75,14 +75,14 @@ async function assembleOn(backend: Backend, problem: Problem, notes: string[]): 
   }
   const stretches = stretchesOf(time, time.steps as number);
   warnings.push(...fixedStepCautions(scheme, splitting, stretches));
-  const stepper = new FixedSteps(stretches, method, state, probe, { field: field.name, time: time.name });
-  stepper.halvings = await halvingsNeeded(scheme, kernels, state, size, { t: time.from, h: stretches[0].h });
-  if (stepper.halvings > 0) {
+  const halvings = await halvingsNeeded(scheme, kernels, state, size, { t: time.from, h: stretches[0].h });
+  if (halvings > 0) {
     notes.push(
-      `The initial data change too fast for the step, so the first step was taken in ${2 * stepper.halvings} growing parts.`,
+      `The initial data change too fast for the step, so the first step was taken in ${2 * halvings} growing parts.`,
     );
   }
-  return { ...common, stepper };
+  const names = { field: field.name, time: time.name };
+  return { ...common, stepper: new FixedSteps(stretches, halvings, method, state, probe, names) };
 }
 
 async function assembleAs(choice: Choice, problem: Problem): Promise<Assembly> {

@@ -25,12 +25,16 @@ export function stretchesOf({ from, to, stops }: Timing, steps: number): Stretch
   });
 }
 
+/** Parts that add up to h. A mode is damped best by a step near its own decay time, so every length comes twice. */
+function gradedParts(h: number, halvings: number): number[] {
+  const lengths = Array.from({ length: halvings }, (_, level) => h / 2 ** (halvings - Math.max(0, level - 1)));
+  return lengths.flatMap((each) => [each, each]);
+}
+
 export class FixedSteps implements Stepper {
   time: number;
   steps = 0;
   readonly rejected = 0;
-  /** How often the start of the next step is to be halved. */
-  halvings = 0;
   private stretch = 0;
   private doneInStretch = 0;
   private isMidStep = false;
@@ -39,6 +43,8 @@ export class FixedSteps implements Stepper {
 
   constructor(
     private readonly stretches: readonly Stretch[],
+    /** How often the start of the first step is to be halved. */
+    private readonly halvings: number,
     private readonly method: Method,
     private readonly state: Vector,
     private readonly probe: SizeProbe,
@@ -72,18 +78,14 @@ export class FixedSteps implements Stepper {
     this.checks = [];
   }
 
-  /** A mode is damped best by a step near its own decay time, so a graded start offers every length twice. */
   private take(h: number): void {
-    const graded = Array.from(
-      { length: this.halvings },
-      (_, level) => h / 2 ** (this.halvings - Math.max(0, level - 1)),
-    );
+    // Every piece of a first step that is cut short is graded: the earliest may be too brief to damp anything.
+    const isGraded = this.halvings > 0 && this.stretch === 0 && this.doneInStretch === 0;
     let time = this.time;
-    for (const length of this.halvings > 0 ? graded.flatMap((each) => [each, each]) : [h]) {
+    for (const length of isGraded ? gradedParts(h, this.halvings) : [h]) {
       this.method.step(this.state, time, length);
       time += length;
     }
-    this.halvings = 0;
   }
 
   private queueCheck(): void {

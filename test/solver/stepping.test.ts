@@ -54,6 +54,14 @@ describe('rough initial data', () => {
     expect(errorOf(result, (x) => Math.min(1.6 * x, 0.6 + 0.4 * x))).toBeLessThan(1e-6);
   });
 
+  test('nor a run whose first piece ends early in the first step', async () => {
+    const simulation = await createSimulation(rod({ initial: { u: 1 } }));
+    await simulation.advance({ to: 1e-7 });
+    await simulation.advance();
+    expect(errorOf(await simulation.result(), (x) => quenched(x, 0.1))).toBeLessThan(1e-4);
+    simulation.dispose();
+  });
+
   test('smooth data take plain steps, with the amplification of the scheme', async () => {
     const result = await solve(rod({ solver: { spaceOrder: 2 } }));
     const half = (0.0025 * 4 * 200 ** 2 * Math.sin(Math.PI / 400) ** 2) / 2;
