@@ -1,4 +1,5 @@
 // The interface that every back end implements. It holds no mathematics and knows no PDE.
+import type { Block } from './expr/block.js';
 import type { Complex } from './expr/complex.js';
 import { fromPlanes } from './expr/complex.js';
 import type { RowVisitor, Scalars } from './expr/evaluate.js';
@@ -39,7 +40,8 @@ export interface MapDescription extends Description {
 }
 
 /**
- * Solves lower·(x₋ − x) + upper·(x₊ − x) + rowSum·x = rhs along every line of an axis, then sets `output` to `result`.
+ * Solves lower·(x₋ − x) + upper·(x₊ − x) + rowSum·x = rhs along every line of an axis, then sets the planes of `output`
+ * to `result`. A node has one unknown for each entry of `rhs`, and the coefficients are square blocks of that size.
  *
  * A row is given by its sum, not its diagonal, because a stiff diagonal such as 1 + 10⁶ has lost the 1 in f32.
  * The coefficients and `rhs` may read neighbours along the axis, `result` only its own node and `solution()`; so a
@@ -48,12 +50,14 @@ export interface MapDescription extends Description {
 export interface SweepDescription extends Description {
   readonly axis: number;
   readonly cyclic: boolean;
-  readonly lower: Complex;
-  readonly upper: Complex;
-  readonly rowSum: Complex;
-  readonly rhs: Complex;
+  /** Of each unknown: 1 if they are real, 2 if complex. */
+  readonly planes: number;
+  readonly lower: Block;
+  readonly upper: Block;
+  readonly rowSum: Block;
+  readonly rhs: readonly Complex[];
   readonly output: string;
-  readonly result: Complex;
+  readonly result: readonly Expr[];
 }
 
 /** Combines a value that is never negative over a box. The result is not finite if any value is not. */
@@ -63,8 +67,8 @@ export interface ReduceDescription extends Description {
   readonly box?: Box;
 }
 
-export function solution(planes: number): Complex {
-  return fromPlanes(planes, (plane) => variable(`solution${plane}`));
+export function solution(planes: number, unknown = 0): Complex {
+  return fromPlanes(planes, (plane) => variable(`solution${unknown * planes + plane}`));
 }
 
 export type Bindings = Readonly<Record<string, DeviceBuffer>>;

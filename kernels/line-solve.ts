@@ -5,12 +5,24 @@
 // solved, one backward pass finishes the piece. A periodic line on one thread is the case of one piece, and an open
 // line on one thread needs no joint at all: that is the Thomas algorithm.
 import { type DeviceBuffer, type Layout, type SweepDescription, solution } from './backend.js';
+import * as block from './expr/block.js';
 import * as z from './expr/complex.js';
 import { type Scalars, scalarEvaluator } from './expr/evaluate.js';
 import { type Expr, nodesOf, Uses } from './expr/node.js';
 import { load, substitution, variable, ZERO } from './expr/real.js';
-import { nextPivot, PIVOT_START, type PivotField, pivotOf, type Row, SYMBOLIC, tabulatePivots } from './pivots.js';
+import {
+  nextPivot,
+  PIVOT_START,
+  type PivotField,
+  type PivotPlane,
+  pivotOf,
+  type Row,
+  SYMBOLIC,
+  tabulatePivots,
+} from './pivots.js';
 import { restrict, type Triple, volume } from './space.js';
+
+type Block = block.Block;
 
 /** The name under which a sweep's table of pivots is bound. */
 export const PIVOTS = 'pivots';
@@ -25,15 +37,15 @@ export interface Carried {
   readonly kept: boolean;
 }
 
-export interface Equation extends Row<z.Complex> {
-  readonly rhs: z.Complex;
+export interface Equation extends Row<Block> {
+  readonly rhs: Block;
 }
 
 /** What a piece tells the piece before it about its own first unknown. */
 export interface Head {
-  readonly value: z.Complex;
-  readonly sum: z.Complex;
-  readonly weight: z.Complex;
+  readonly value: Block;
+  readonly sum: Block;
+  readonly weight: Block;
 }
 
 export interface PivotTable extends Layout {
@@ -42,8 +54,12 @@ export interface PivotTable extends Layout {
 }
 
 export interface LineSolve {
-  readonly planes: number;
-  readonly matrixPlanes: number;
+  /** Variables for a value of each unknown, and for every entry that a matrix of the solve can have. */
+  vector(name: string): Block;
+  matrix(name: string): Block;
+  /** The real numbers that hold a vector or a matrix, in the same order for all of its kind. */
+  ofVector(value: Block): Expr[];
+  ofMatrix(value: Block): Expr[];
   readonly hasJoints: boolean;
   /** What the forward pass evaluates at each node, and the variables by which it refers to them. */
   readonly inputs: ReadonlyMap<Expr, Expr>;
@@ -61,15 +77,10 @@ export interface LineSolve {
   readonly pivots?: PivotTable;
 }
 
-const named = (name: string, planes: number): z.Complex => z.fromPlanes(planes, (plane) => variable(name + plane));
-
-function pivotTable(
-  sweep: SweepDescription,
-  shape: Triple,
-  pieces: number,
-  planes: [PivotField, number][],
-): PivotTable {
-  const used = nodesOf(z.parts(sweep.lower, sweep.upper, sweep.rowSum)).filter((expr) => expr.op === 'scalar');
+function pivotTable(sweep: SweepDescription, shape: Triple, pieces: number, planes: PivotPlane[]): PivotTable {
+  const { lower, upper, rowSum, axis } = sweep;
+  const used = nodesOf(block.parts(lower, upper, rowSum)).filter((expr) => expr.op === 'scalar');
+  const rows = lower.map((_, at) => ({ lower: lower[at][at], upper: upper[at][at], rowSum: rowSum[at][at] }));
   let current: string | undefined;
   return {
     shape: restrict(shape, 1 << sweep.axis),
@@ -78,9 +89,7 @@ function pivotTable(
       const wanted = used.map(scalarEvaluator(scalars)).join();
       if (wanted === current) return;
       current = wanted;
-      buffer.write((accept) =>
-        tabulatePivots({ row: sweep, shape, axis: sweep.axis, pieces, planes }, scalars, accept),
-      );
+      buffer.write((accept) => tabulatePivots({ rows, shape, axis, pieces, planes }, scalars, accept));
     },
   };
 }
@@ -91,65 +100,83 @@ export function planLineSolve(
   pieces: number,
   lower: (expr: Expr) => Expr,
 ): LineSolve {
-  const { planes } = sweep.buffers[sweep.output];
+  const { planes } = sweep;
   const entries = [sweep.lower, sweep.upper, sweep.rowSum];
-  const matrixPlanes = entries.every(z.isReal) ? 1 : 2;
+  const matrixPlanes = entries.flat(2).every(z.isReal) ? 1 : 2;
   const hasJoints = sweep.cyclic || pieces > 1;
   const sharedByLines =
     volume(shape) > shape[sweep.axis] &&
-    z.parts(...entries).every((part) => (part.axes & ~(1 << sweep.axis)) === 0 && !(part.uses & Uses.load));
+    entries.every(block.isDiagonal) &&
+    block.parts(...entries).every((part) => (part.axes & ~(1 << sweep.axis)) === 0 && !(part.uses & Uses.load));
+
+  const fill = block.fillOf(...entries);
+  const filled = (entry: (row: number, column: number, part: number) => Expr): Block =>
+    fill.map((row, i) =>
+      row.map((held, j) => (held ? z.fromPlanes(matrixPlanes, (part) => entry(i, j, part)) : z.ZERO)),
+    );
+  const matrix = (name: string): Block => filled((i, j, part) => variable(`${name}${i}x${j}x${part}`));
+  const vector = (name: string): Block =>
+    block.column(fill.map((_, i) => z.fromPlanes(planes, (part) => variable(`${name}${i}x${part}`))));
+  const ofVector = (value: Block): Expr[] => value.flatMap(([entry]) => z.toPlanes(entry, planes));
+  const ofMatrix = (value: Block): Expr[] =>
+    value.flatMap((row, i) => row.flatMap((entry, j) => (fill[i][j] ? z.toPlanes(entry, matrixPlanes) : [])));
 
   const inputs = new Map<Expr, Expr>();
-  const input = (value: z.Complex): z.Complex =>
-    z.mapParts(value, (part) => {
-      if (part.op === 'constant') return part;
-      const lowered = lower(part);
-      if (!inputs.has(lowered)) inputs.set(lowered, variable(`input${inputs.size}`));
-      return inputs.get(lowered) as Expr;
-    });
+  const inputPart = (part: Expr): Expr => {
+    if (part.op === 'constant') return part;
+    const lowered = lower(part);
+    if (!inputs.has(lowered)) inputs.set(lowered, variable(`input${inputs.size}`));
+    return inputs.get(lowered) as Expr;
+  };
+  const input = (value: Block): Block => block.mapEntries(value, (entry) => z.mapParts(entry, inputPart));
 
   const carried: Carried[] = [];
-  const carry = (value: z.Complex, start: number, next: z.Complex, kept: boolean): void => {
-    if (value.re !== ZERO) carried.push({ variable: value.re, start, next: next.re, kept });
-    if (value.im !== ZERO) carried.push({ variable: value.im, start: 0, next: next.im, kept });
+  const carry = (value: Block, start: number, next: Block, kept: boolean): void => {
+    const [starts, nexts] = [
+      block.parts(block.mapEntries(value, (_, i, j) => z.complex(i === j ? start : 0))),
+      block.parts(next),
+    ];
+    block.parts(value).forEach((variable, at) => {
+      if (variable !== ZERO) carried.push({ variable, start: starts[at] === ZERO ? 0 : start, next: nexts[at], kept });
+    });
   };
 
   const needed: PivotField[] = sharedByLines ? ['multiplier', 'inverse', 'upper'] : ['upper', 'sum'];
   if (hasJoints)
     needed.push('left', 'weight', 'firstSum', ...(sharedByLines ? (['sum', 'weightBefore'] as const) : []));
+  const tablePlanes: PivotPlane[] = [];
   const stored = pivotOf((name) => {
-    if (!needed.includes(name)) return z.ZERO;
-    if (!sharedByLines) return named(name, matrixPlanes);
-    return z.fromPlanes(matrixPlanes, (part) => load(PIVOTS, needed.indexOf(name) * matrixPlanes + part));
+    if (!needed.includes(name)) return filled(() => ZERO);
+    return sharedByLines ? filled((i, _, part) => load(PIVOTS, tablePlanes.push([name, i, part]) - 1)) : matrix(name);
   });
   let pivot = stored;
-  if (!sharedByLines) {
+  const [y, first, following, leftJoint] = ['y', 'first', 'following', 'leftJoint'].map(vector);
+  const rhs = input(block.column(sweep.rhs));
+  if (sharedByLines) {
+    carry(y, 0, block.sub(block.mul(pivot.inverse, rhs), block.mul(pivot.multiplier, y)), true);
+  } else {
     const row = { lower: input(sweep.lower), upper: input(sweep.upper), rowSum: input(sweep.rowSum) };
     pivot = nextPivot(SYMBOLIC, stored, row);
     for (const name of needed) carry(stored[name], PIVOT_START[name], pivot[name], name === 'upper' || name === 'left');
+    carry(y, 0, block.mul(pivot.inverse, block.sub(rhs, block.mul(row.lower, y))), true);
   }
+  if (hasJoints) carry(first, 0, block.add(first, block.mul(pivot.weightBefore, y)), false);
 
-  const [y, first, following] = ['y', 'first', 'following'].map((name) => named(name, planes));
-  const leftJoint = named('leftJoint', planes);
-  carry(y, 0, z.sub(z.mul(pivot.inverse, input(sweep.rhs)), z.mul(pivot.multiplier, y)), true);
-  if (hasJoints) carry(first, 0, z.add(first, z.mul(pivot.weightBefore, y)), false);
-
-  const tablePlanes = needed.flatMap((name) =>
-    [0, 1].slice(0, matrixPlanes).map((part): [PivotField, number] => [name, part]),
-  );
   return {
-    planes,
-    matrixPlanes,
+    vector,
+    matrix,
+    ofVector,
+    ofMatrix,
     hasJoints,
     inputs,
     carried,
     head: { value: first, sum: stored.firstSum, weight: stored.weight },
     tail: { lower: stored.left, upper: stored.upper, rowSum: stored.sum, rhs: y },
-    unknown: z.toPlanes(z.sub(z.sub(y, z.mul(stored.left, leftJoint)), z.mul(stored.upper, following)), planes),
-    following: z.toPlanes(following, planes),
-    leftJoint: z.toPlanes(leftJoint, planes),
-    result: z.toPlanes(sweep.result, planes).map((part) => lower(part)),
-    solved: z.toPlanes(solution(planes), planes),
+    unknown: ofVector(block.sub(block.sub(y, block.mul(stored.left, leftJoint)), block.mul(stored.upper, following))),
+    following: ofVector(following),
+    leftJoint: ofVector(leftJoint),
+    result: sweep.result.map((part) => lower(part)),
+    solved: ofVector(block.column(fill.map((_, unknown) => solution(planes, unknown)))),
     pivots: sharedByLines ? pivotTable(sweep, shape, pieces, tablePlanes) : undefined,
   };
 }
@@ -164,37 +191,38 @@ export function fusedUpdates(plan: LineSolve): Expr[] {
 export function jointEquation(tail: Equation, next: Head): Equation {
   return {
     lower: tail.lower,
-    upper: z.mul(tail.upper, next.weight),
-    rowSum: z.sub(tail.rowSum, z.mul(tail.upper, next.sum)),
-    rhs: z.sub(tail.rhs, z.mul(tail.upper, next.value)),
+    upper: block.mul(tail.upper, next.weight),
+    rowSum: block.sub(tail.rowSum, block.mul(tail.upper, next.sum)),
+    rhs: block.sub(tail.rhs, block.mul(tail.upper, next.value)),
   };
 }
 
 /** Scales an equation to a unit diagonal. */
 export function normalised({ lower, upper, rowSum, rhs }: Equation): Equation {
-  const inverse = z.div(1, z.sub(z.sub(rowSum, lower), upper));
-  const scale = (value: z.Complex): z.Complex => z.mul(inverse, value);
+  const inverse = block.invert(block.sub(block.sub(rowSum, lower), upper));
+  const scale = (value: Block): Block => block.mul(inverse, value);
   return { lower: scale(lower), upper: scale(upper), rowSum: scale(rowSum), rhs: scale(rhs) };
 }
 
 /** One step of cyclic reduction on normalised equations: the result reaches twice as far. */
 export function reduced(before: Equation, own: Equation, after: Equation): Equation {
-  const eliminate = (key: 'rowSum' | 'rhs'): z.Complex =>
-    z.sub(z.sub(own[key], z.mul(own.lower, before[key])), z.mul(own.upper, after[key]));
+  const eliminate = (key: 'rowSum' | 'rhs'): Block =>
+    block.sub(block.sub(own[key], block.mul(own.lower, before[key])), block.mul(own.upper, after[key]));
   return {
-    lower: z.neg(z.mul(own.lower, before.lower)),
-    upper: z.neg(z.mul(own.upper, after.upper)),
+    lower: block.neg(block.mul(own.lower, before.lower)),
+    upper: block.neg(block.mul(own.upper, after.upper)),
     rowSum: eliminate('rowSum'),
     rhs: eliminate('rhs'),
   };
 }
 
 /** The unknown of an equation that reaches right round the line, back to itself. */
-export function closedUnknown(equation: Equation): z.Complex {
-  return z.div(equation.rhs, equation.rowSum);
+export function closedUnknown(equation: Equation): Block {
+  return block.mul(block.invert(equation.rowSum), equation.rhs);
 }
 
 /** The first unknown of a piece, from the joints on its left and right. */
-export function firstUnknown(head: Head, left: z.Complex, right: z.Complex): z.Complex {
-  return z.add(head.value, z.mul(z.sub(1, head.sum), left), z.mul(head.weight, z.sub(right, left)));
+export function firstUnknown(head: Head, left: Block, right: Block): Block {
+  const fromLeft = block.sub(left, block.mul(head.sum, left));
+  return block.add(block.add(head.value, fromLeft), block.mul(head.weight, block.sub(right, left)));
 }

@@ -1,4 +1,5 @@
 // Gaussian elimination of the matrix of one piece of a line, written once for kernels and for host tables.
+import * as block from './expr/block.js';
 import * as z from './expr/complex.js';
 import { forEachRow, type RowVisitor, type Scalars } from './expr/evaluate.js';
 import { restrict, type Triple, wholeBox } from './space.js';
@@ -55,7 +56,7 @@ interface Algebra<T> {
   invert(a: T): T;
 }
 
-export const SYMBOLIC: Algebra<z.Complex> = { ...z, invert: (a) => z.div(1, a) };
+export const SYMBOLIC: Algebra<block.Block> = block;
 
 type Pair = readonly [re: number, im: number];
 
@@ -88,13 +89,16 @@ export function pieceStart(piece: number, pieces: number, length: number): numbe
   return Math.floor((piece * length) / pieces);
 }
 
+/** A field of the pivot of one unknown, and its real (0) or imaginary (1) part. */
+export type PivotPlane = readonly [field: PivotField, unknown: number, part: number];
+
 export interface SharedMatrix {
-  readonly row: Row<z.Complex>;
+  /** One for each unknown: they are not coupled. */
+  readonly rows: readonly Row<z.Complex>[];
   readonly shape: Triple;
   readonly axis: number;
   readonly pieces: number;
-  /** The planes of the table: a field of the pivot, and its real (0) or imaginary (1) part. */
-  readonly planes: readonly (readonly [PivotField, number])[];
+  readonly planes: readonly PivotPlane[];
 }
 
 /** Spikes decay geometrically, and subnormal numbers are slow on many processors. */
@@ -103,18 +107,25 @@ const DECAYING: ReadonlySet<PivotField> = new Set(['left', 'weight', 'weightBefo
 
 /** Eliminates, in f64, a matrix that all lines share. */
 export function tabulatePivots(matrix: SharedMatrix, scalars: Scalars, accept: RowVisitor): void {
-  const { row, shape, axis, pieces, planes } = matrix;
+  const { rows, shape, axis, pieces, planes } = matrix;
   const start = pivotOf<Pair>((name) => [PIVOT_START[name], 0]);
   const box = wholeBox(restrict(shape, 1 << axis));
   const out = planes.map(() => new Float64Array(box.to[2]));
-  let [pivot, piece] = [start, 0];
-  forEachRow(z.parts(row.lower, row.upper, row.rowSum), { shape, box, scalars }, (entries, i, j) => {
+  const pivots = rows.map(() => start);
+  let piece = 0;
+  const exprs = rows.flatMap(({ lower, upper, rowSum }) => z.parts(lower, upper, rowSum));
+  forEachRow(exprs, { shape, box, scalars }, (entries, i, j) => {
     for (let k = 0; k < box.to[2]; k++) {
-      if (i + j + k === pieceStart(piece, pieces, shape[axis])) [pivot, piece] = [start, piece + 1];
-      const pair = (which: number): Pair => [entries[2 * which][k], entries[2 * which + 1][k]];
-      pivot = nextPivot(NUMERIC, pivot, { lower: pair(0), upper: pair(1), rowSum: pair(2) });
-      planes.forEach(([name, part], plane) => {
-        const value = pivot[name][part];
+      if (i + j + k === pieceStart(piece, pieces, shape[axis])) {
+        pivots.fill(start);
+        piece++;
+      }
+      for (const [unknown, before] of pivots.entries()) {
+        const pair = (at: number): Pair => [entries[6 * unknown + at][k], entries[6 * unknown + at + 1][k]];
+        pivots[unknown] = nextPivot(NUMERIC, before, { lower: pair(0), upper: pair(2), rowSum: pair(4) });
+      }
+      planes.forEach(([name, unknown, part], plane) => {
+        const value = pivots[unknown][name][part];
         out[plane][k] = DECAYING.has(name) && Math.abs(value) < NEGLIGIBLE_SPIKE ? 0 : value;
       });
     }

@@ -1,7 +1,6 @@
 // A task sweeps a batch of neighbouring lines, one cache line wide, with a line in each vector lane. That hides the
 // latency of the recurrence and uses every byte that is fetched. Wider batches measured no faster.
 import type { SweepDescription } from '../backend.js';
-import { toPlanes } from '../expr/complex.js';
 import { type Expr, type Load, loadsOf } from '../expr/node.js';
 import { load } from '../expr/real.js';
 import { closedUnknown, firstUnknown, fusedUpdates, jointEquation, type LineSolve } from '../line-solve.js';
@@ -103,9 +102,9 @@ class SweepPrinter {
 
   /** A periodic line is one piece whose joint is its own neighbour on both sides. */
   private closeCycle(): void {
-    const { head, tail, planes, leftJoint, following } = this.plan;
+    const { head, tail, ofVector, leftJoint, following } = this.plan;
     const joint = closedUnknown(jointEquation(tail, head));
-    const exprs = [...toPlanes(joint, planes), ...toPlanes(firstUnknown(head, joint, joint), planes)];
+    const exprs = [...ofVector(joint), ...ofVector(firstUnknown(head, joint, joint))];
     this.eachVector(this.length - 1, exprs, ({ scope, carry }) =>
       carry([...leftJoint, ...following], exprs.map(scope.value)),
     );
@@ -147,7 +146,9 @@ class SweepPrinter {
         write: ([base, offset], value) =>
           builder.emit(isOneLine ? simd.storeLane(base, offset, value, 0) : simd.store(base, offset + byte, value)),
         carry: (variables, values) => {
-          for (const [which, variable] of variables.entries()) locals.get(variable)?.set(values[which]);
+          // A value may itself be one of the variables.
+          const copies = values.map((value) => builder.vector(value).get);
+          for (const [which, variable] of variables.entries()) locals.get(variable)?.set(copies[which]);
         },
       });
     });

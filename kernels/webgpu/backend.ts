@@ -16,11 +16,12 @@ import { PIVOTS, planLineSolve } from '../line-solve.js';
 import { type Triple, wholeBox } from '../space.js';
 import { type Gpu, openGpu } from './adapter.js';
 import { floatsOf, GpuBuffer } from './buffer.js';
+import { equationFloats, phasesOf, SCRATCH } from './joints.js';
 import { mapLaunch, PARTIALS, printMap, printReduce, RESULTS, reduceLaunch } from './nodes.js';
 import { partition } from './partition.js';
 import { compile, type Launch } from './program.js';
 import { Queue } from './queue.js';
-import { printSweep, SCRATCH, scratchFloatsPerGroup } from './sweep.js';
+import { printSweep, scratchFloatsPerTeam } from './sweep.js';
 
 /** A sweep that would need more scratch memory than this is dispatched in several parts. */
 const SCRATCH_FLOATS = 1 << 25;
@@ -78,25 +79,25 @@ class WebGpuBackend implements Backend {
   async sweep(sweep: SweepDescription): Promise<Kernel> {
     const { shape, queue } = this;
     const hoister = new Hoister(shape, 'f32');
-    const { planes } = sweep.buffers[sweep.output];
-    const staged = Math.max(planes, planLineSolve(sweep, shape, 1, hoister.lower).inputs.size);
-    const share = partition(shape, sweep.axis, staged, queue.device.limits.maxComputeInvocationsPerWorkgroup);
+    const uncut = planLineSolve(sweep, shape, 1, hoister.lower);
+    const traffic = { node: Math.max(uncut.solved.length, uncut.inputs.size), joint: equationFloats(uncut) };
+    const share = partition(shape, sweep.axis, traffic, queue.device.limits.maxComputeInvocationsPerWorkgroup);
     if (share.rows > LLVMPIPE_ROWS && this.adapter.includes('llvmpipe')) {
       const cause = `lines of ${shape[sweep.axis]} nodes are too long for llvmpipe, which cuts long loops short`;
       throw new BackendError('capacity', cause, 'Use fewer points, or the cpu back end.');
     }
     const plan = planLineSolve(sweep, shape, share.pieces, hoister.lower);
-    const perGroup = scratchFloatsPerGroup(plan, share);
-    const groupsAtOnce = Math.min(
-      share.groups,
-      GROUPS_PER_DISPATCH,
-      Math.max(1, Math.floor(SCRATCH_FLOATS / perGroup)),
-    );
-    this.reserveScratch(groupsAtOnce * perGroup);
+    const perTeam = scratchFloatsPerTeam(plan, share);
+    const fitting = Math.min(share.teams, GROUPS_PER_DISPATCH / share.groupsPerTeam, SCRATCH_FLOATS / perTeam);
+    const teamsAtOnce = Math.max(1, Math.floor(fitting));
+    this.reserveScratch(teamsAtOnce * perTeam);
     const launches: Launch[] = [];
-    for (let first = 0; first < share.groups; first += groupsAtOnce) {
-      const groups = Math.min(groupsAtOnce, share.groups - first);
-      launches.push({ groups: [groups, 1], nodes: groups * share.threads * share.rows, integers: [first] });
+    for (let first = 0; first < share.teams; first += teamsAtOnce) {
+      const groups = share.groupsPerTeam * Math.min(teamsAtOnce, share.teams - first);
+      for (const [at, phase] of phasesOf(share).entries()) {
+        const nodes = groups * share.threads * (at === 0 ? share.rows : 1);
+        launches.push({ groups: [groups, 1], nodes, integers: [first, ...phase] });
+      }
     }
     const tables = this.upload(hoister);
     if (plan.pivots) tables[PIVOTS] = new GpuBuffer(queue, plan.pivots);

@@ -4,41 +4,60 @@ import { type Triple, volume } from '../space.js';
 /** About what it takes to fill a large GPU. */
 const BUSY_THREADS = 32768;
 const SHORTEST_PIECE = 8;
+/** With longer pieces and an idle device, it pays to spread a line over workgroups, for all the extra dispatches. */
+const LONGEST_PIECE = 128;
+const SHORTEST_SPREAD_PIECE = 32;
 /** Eight floats are one 32-byte memory transaction. */
 const COALESCED_RUN = 8;
 /** WebGPU's default limit on workgroup memory. */
 const WORKGROUP_FLOATS = 4096;
+const FEWEST_THREADS = 32;
 
+/** A team of threads solves some lines together. Member m has piece ⌊m / linesPerTeam⌋ of line m mod linesPerTeam. */
 export interface Partition {
   readonly lines: number;
+  /** Of a workgroup. */
   readonly threads: number;
-  /** Of each line; a power of two. Thread t has piece ⌊t / linesPerGroup⌋ of the group's line t mod linesPerGroup. */
+  /** Of each line; a power of two. */
   readonly pieces: number;
-  readonly linesPerGroup: number;
-  readonly groups: number;
+  readonly linesPerTeam: number;
+  readonly groupsPerTeam: number;
+  readonly teams: number;
   /** Of the longest piece. */
   readonly rows: number;
   /** Along the contiguous axis, the rows of every piece that pass through workgroup memory at a time; else 0. */
   readonly staged: number;
 }
 
-export function partition(shape: Triple, axis: number, valuesPerNode: number, threadLimit: number): Partition {
+/** The floats that a thread hands to others. */
+export interface Traffic {
+  readonly node: number;
+  readonly joint: number;
+}
+
+export function partition(shape: Triple, axis: number, traffic: Traffic, threadLimit: number): Partition {
   const length = shape[axis];
   const lines = volume(shape) / length;
-  const staged = axis === 2 ? COALESCED_RUN : 0;
+  const stagedFloats = (COALESCED_RUN + 1) * traffic.node;
+  // Large blocks do not fit; each thread then reads along its own piece, which the cache serves.
+  const staged = axis === 2 && FEWEST_THREADS * stagedFloats <= WORKGROUP_FLOATS ? COALESCED_RUN : 0;
   let threads = threadLimit;
-  while (staged && threads * (staged + 1) * valuesPerNode > WORKGROUP_FLOATS) threads /= 2;
-  const mostPieces = Math.min(staged ? threads : threads / Math.min(COALESCED_RUN, lines), length / SHORTEST_PIECE);
+  while (threads > 1 && threads * Math.max(staged && stagedFloats, traffic.joint) > WORKGROUP_FLOATS) threads /= 2;
   let pieces = 1;
-  while (lines * pieces < BUSY_THREADS && 2 * pieces <= mostPieces) pieces *= 2;
-  while (threads > 32 && threads >= 2 * lines * pieces) threads /= 2;
-  const linesPerGroup = threads / pieces;
+  const divide = (most: number): void => {
+    while (lines * pieces < BUSY_THREADS && 2 * pieces <= most) pieces *= 2;
+  };
+  divide(Math.min(axis === 2 ? threads : threads / Math.min(COALESCED_RUN, lines), length / SHORTEST_PIECE));
+  while (threads > FEWEST_THREADS && threads >= 2 * lines * pieces) threads /= 2;
+  const linesPerTeam = threads / pieces;
+  if (length / pieces > LONGEST_PIECE && 4 * lines * pieces <= BUSY_THREADS) divide(length / SHORTEST_SPREAD_PIECE);
   return {
     lines,
     threads,
     pieces,
-    linesPerGroup,
-    groups: Math.ceil(lines / linesPerGroup),
+    linesPerTeam,
+    groupsPerTeam: (pieces * linesPerTeam) / threads,
+    teams: Math.ceil(lines / linesPerTeam),
     rows: Math.ceil(length / pieces),
     staged,
   };

@@ -1,32 +1,22 @@
-// A sweep as one dispatch. Each thread eliminates one piece of one line, and a workgroup solves the joints of its
+// A sweep in WGSL. Each thread eliminates one piece of one line, and its team solves the joints of their
 // lines by cyclic reduction. Across a strided axis neighbouring threads have neighbouring lines. Along the
 // contiguous axis they would be a piece apart, so there the maps are evaluated by whichever thread is next to the
 // node, and handed over in workgroup memory.
 import type { SweepDescription } from '../backend.js';
-import { type Complex, fromPlanes, parts, toPlanes } from '../expr/complex.js';
 import type { Expr } from '../expr/node.js';
-import { load, variable, ZERO } from '../expr/real.js';
-import {
-  closedUnknown,
-  type Equation,
-  firstUnknown,
-  type Head,
-  jointEquation,
-  type LineSolve,
-  normalised,
-  reduced,
-} from '../line-solve.js';
+import { load } from '../expr/real.js';
+import type { LineSolve } from '../line-solve.js';
+import { equationFloats, JointPrinter, SCRATCH } from './joints.js';
 import type { Partition } from './partition.js';
 import { literal, type Printer } from './printer.js';
 
-export const SCRATCH = 'scratch';
+const keptFloatsPerGroup = (plan: LineSolve, { rows, threads }: Partition): number =>
+  plan.carried.filter(({ kept }) => kept).length * rows * threads;
 
-export function scratchFloatsPerGroup(plan: LineSolve, { rows, threads }: Partition): number {
-  return plan.carried.filter(({ kept }) => kept).length * rows * threads;
+export function scratchFloatsPerTeam(plan: LineSolve, share: Partition): number {
+  const jointFloats = share.groupsPerTeam > 1 ? 3 * equationFloats(plan) * share.threads : 0;
+  return share.groupsPerTeam * (keptFloatsPerGroup(plan, share) + jointFloats);
 }
-
-const flat = (values: Head | Equation | Complex): Expr[] =>
-  ('re' in values ? parts(values) : parts(...Object.values(values))).filter((part) => part !== ZERO);
 
 class SweepPrinter {
   private readonly declarations = new Set<string>();
@@ -41,7 +31,7 @@ class SweepPrinter {
 
   print(): string {
     const { plan, printer } = this;
-    const { threads, pieces, linesPerGroup, lines } = this.share;
+    const { threads, pieces, linesPerTeam, groupsPerTeam, lines } = this.share;
     const { axis } = this.sweep;
     const length = printer.shape[axis];
     const across = printer.shape[axis === 2 ? 1 : 2];
@@ -49,8 +39,7 @@ class SweepPrinter {
     for (const { variable, start } of plan.carried) this.declare(variable, start);
     for (const each of [...plan.inputs.values(), ...plan.following, ...plan.leftJoint, ...plan.solved])
       this.declare(each);
-    // In place, every thread must have read its neighbours before any thread writes.
-    const body = [this.forward(), 'storageBarrier();', plan.hasJoints ? this.joints() : '', this.backward()];
+    const body = this.passes();
     return `
 var<workgroup> handover: array<f32, ${this.sharedFloats}>;
 struct Piece { line: u32, start: u32, rows: u32 }
@@ -58,9 +47,10 @@ fn pieceStart(piece: u32) -> u32 {
   return piece * ${Math.floor(length / pieces)}u + piece * ${length % pieces}u / ${pieces}u;
 }
 fn pieceOf(group: u32, thread: u32) -> Piece {
-  let line = (launch.first.x + group) * ${linesPerGroup}u + thread % ${linesPerGroup}u;
-  let start = pieceStart(thread / ${linesPerGroup}u);
-  let rows = pieceStart(thread / ${linesPerGroup}u + 1u) - start;
+  let member = group % ${groupsPerTeam}u * ${threads}u + thread;
+  let line = (launch.first.x + group / ${groupsPerTeam}u) * ${linesPerTeam}u + member % ${linesPerTeam}u;
+  let start = pieceStart(member / ${linesPerTeam}u);
+  let rows = pieceStart(member / ${linesPerTeam}u + 1u) - start;
   return Piece(min(line, ${lines - 1}u), start, select(0u, rows, line < ${lines}u));
 }
 fn nodeOf(piece: Piece, offset: u32) -> vec3<u32> {
@@ -71,9 +61,25 @@ fn nodeOf(piece: Piece, offset: u32) -> vec3<u32> {
 @compute @workgroup_size(${threads})
 fn main(@builtin(local_invocation_index) thread: u32, @builtin(workgroup_id) group: vec3<u32>) {
 let own = pieceOf(group.x, thread);
-let ownScratch = group.x * ${scratchFloatsPerGroup(plan, this.share)}u + thread;
-${[...this.declarations, ...body].join('\n')}
+let teamScratch = group.x / ${groupsPerTeam}u * ${scratchFloatsPerTeam(plan, this.share)}u;
+let ownScratch = teamScratch + group.x % ${groupsPerTeam}u * ${keptFloatsPerGroup(plan, this.share)}u + thread;
+${[...this.declarations, body].join('\n')}
 }`;
+  }
+
+  private passes(): string {
+    const { plan, share } = this;
+    // In place, every thread must have read its neighbours before any thread writes.
+    const [forward, backward] = [`${this.forward()}\nstorageBarrier();`, this.backward()];
+    if (!plan.hasJoints) return `${forward}\n${backward}`;
+    const joints = new JointPrinter(this.printer, plan, share);
+    for (const variable of joints.variables) this.declare(variable);
+    if (share.groupsPerTeam > 1) {
+      const start = `teamScratch + ${share.groupsPerTeam * keptFloatsPerGroup(plan, share)}u`;
+      return joints.acrossWorkgroups(forward, backward, start);
+    }
+    this.sharedFloats = Math.max(this.sharedFloats, equationFloats(plan) * share.threads);
+    return [forward, joints.inWorkgroup(), backward].join('\n');
   }
 
   private forward(): string {
@@ -105,54 +111,9 @@ ${[...this.declarations, ...body].join('\n')}
         printer.assign([...plan.following, ...also], [...plan.unknown, ...plan.unknown]),
       ].join('\n');
     if (!this.share.staged) return this.ownRows(`${substitute(plan.solved)}\n${store}`, 'down');
-    const cells = this.stagingCells(plan.planes);
+    const cells = this.stagingCells(plan.solved.length);
     const fetch = plan.solved.map((solved, plane) => `${printer.code(solved)} = ${cells[plane]};`).join('\n');
     return this.inChunks([this.ownRows(substitute(cells), 'down'), this.adjacentNodes(`${fetch}\n${store}`)], 'down');
-  }
-
-  private joints(): string {
-    const { printer, plan } = this;
-    const { threads, linesPerGroup } = this.share;
-    const named = (name: string, planes: number): Complex =>
-      fromPlanes(planes, (plane) => this.declare(variable(name + plane)));
-    const matrix = (name: string): Complex => named(name, plan.matrixPlanes);
-    const equation = (name: string): Equation => ({
-      lower: matrix(`${name}Lower`),
-      upper: matrix(`${name}Upper`),
-      rowSum: matrix(`${name}Sum`),
-      rhs: named(`${name}Rhs`, plan.planes),
-    });
-    const [before, own, after] = ['before', 'own', 'after'].map(equation);
-    const next: Head = { value: named('nextValue', plan.planes), sum: matrix('nextSum'), weight: matrix('nextWeight') };
-    const [joint, right] = [named('joint', plan.planes), named('rightJoint', plan.planes)];
-    const set = (target: Equation, value: Equation): string => printer.assign(flat(target), flat(value));
-    // Publishes `values`, then reads those of the threads `distance` to either side.
-    const exchange = (values: Expr[], distance: string, sides: { before?: Expr[]; after: Expr[] }): string => {
-      const cells = (thread: string): string[] => values.map((_, which) => `handover[${which * threads}u + ${thread}]`);
-      const read = (targets: Expr[], thread: string): string[] =>
-        targets.map((target, which) => `${printer.code(target)} = ${cells(`(${thread}) % ${threads}u`)[which]};`);
-      this.sharedFloats = Math.max(this.sharedFloats, values.length * threads);
-      return [
-        printer.assign(cells('thread'), values),
-        'workgroupBarrier();',
-        ...read(sides.before ?? [], `thread + ${threads}u - ${distance}`),
-        ...read(sides.after, `thread + ${distance}`),
-        'workgroupBarrier();',
-      ].join('\n');
-    };
-    return `{
-let at = nodeOf(own, max(own.rows, 1u) - 1u);
-${exchange(flat(plan.head), `${linesPerGroup}u`, { after: flat(next) })}
-${set(own, jointEquation(plan.tail, next))}
-for (var distance = ${linesPerGroup}u; distance < ${threads}u; distance *= 2u) {
-${set(own, normalised(own))}
-${exchange(flat(own), 'distance', { before: flat(before), after: flat(after) })}
-${set(own, reduced(before, own, after))}
-}
-${printer.assign(flat(joint), flat(closedUnknown(own)))}
-${exchange(flat(joint), `${linesPerGroup}u`, { before: plan.leftJoint, after: flat(right) })}
-${printer.assign(plan.following, toPlanes(firstUnknown(next, joint, right), plan.planes))}
-}`;
   }
 
   /** A loop over this thread's own rows: all of them, or those of the current chunk. */
@@ -211,9 +172,8 @@ ${phases.map((phase) => `${phase}\nworkgroupBarrier();`).join('\n')}
       ]);
   }
 
-  private declare(name: Expr, start = 0): Expr {
+  private declare(name: Expr, start = 0): void {
     this.declarations.add(`var ${this.printer.code(name)} = ${literal(start)};`);
-    return name;
   }
 }
 

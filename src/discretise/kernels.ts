@@ -74,7 +74,10 @@ export class FieldKernels {
 
   async sweep(axis: Axis, matrix: Stencil, rhs: z.Complex, output: string, result: z.Complex): Promise<Launch> {
     const buffers = this.buffersIn(z.parts(rhs, result), output);
-    const description = { ...matrix, axis: axis.slot, cyclic: axis.periodic, rhs, output, result };
+    const { planes } = this.layout;
+    const blocks = { lower: [[matrix.lower]], upper: [[matrix.upper]], rowSum: [[matrix.rowSum]] };
+    const line = { axis: axis.slot, cyclic: axis.periodic, planes };
+    const description = { ...blocks, ...line, rhs: [rhs], output, result: z.toPlanes(result, planes) };
     return (await this.backend.sweep({ label: `sweep along axis ${axis.slot}`, buffers, ...description })) as Launch;
   }
 

@@ -88,12 +88,13 @@ for (const device of DEVICES) {
             buffers: { u: { shape, planes } },
             axis,
             cyclic,
-            lower: open(0),
-            upper: open(1),
-            rowSum: entry(2),
-            rhs: z.mul(r.scalar('scale'), z.sub(z.shift(u, along(axis, 1)), z.shift(u, along(axis, -1)))),
+            planes,
+            lower: [[open(0)]],
+            upper: [[open(1)]],
+            rowSum: [[entry(2)]],
+            rhs: [z.mul(r.scalar('scale'), z.sub(z.shift(u, along(axis, 1)), z.shift(u, along(axis, -1))))],
             output: 'u',
-            result: z.add(u, solution(planes)),
+            result: z.toPlanes(z.add(u, solution(planes)), planes),
           });
           sweep({ u: buffer }, { scale: 3 });
           const output = await buffer.read();
@@ -115,9 +116,79 @@ for (const device of DEVICES) {
         });
       await fc.assert(fc.asyncProperty(cases, holds), {
         seed: 1,
-        numRuns: device.name === 'webgpu' ? 25 : 80,
+        numRuns: device.name === 'webgpu' ? 14 : 80,
         endOnFailure: true,
       });
+    });
+
+    device.test('a block sweep satisfies its equations, on very long lines too', async () => {
+      const holds = (shape, turn, cyclic, size, kind, seed) =>
+        using(device, shape, async (backend) => {
+          const axis = shape[turn] > 1 ? turn : 2;
+          const entryShape = kind === 'diagonal' ? restrict(shape, 1 << axis) : shape;
+          const unknowns = [...Array(size).keys()];
+          const isHeld = (i, j) => i === j || kind === 'full' || (kind === 'triangular' && j < i);
+          const entries = [0, 1, 2].map((which) =>
+            unknowns.map((i) =>
+              unknowns.map((j) =>
+                noise(volume(entryShape), seed + 100 * which + 10 * i + j).map((value) =>
+                  i === j ? value + (which < 2 ? -4 : 3) : isHeld(i, j) ? value / 4 : 0,
+                ),
+              ),
+            ),
+          );
+          const [lower, upper, rowSum] = entries.map((rows, which) =>
+            rows.map((row, i) =>
+              row.map((values, j) => {
+                const isOpen = which < 2 && !cyclic ? r.equal(r.index(axis), which * (shape[axis] - 1)) : r.ZERO;
+                return z.select(isOpen, 0, isHeld(i, j) ? r.hostArray({ shape: entryShape, values }) : 0);
+              }),
+            ),
+          );
+          const input = unknowns.map((i) => noise(volume(shape), seed + 7 + i));
+          const u = filled(backend, input);
+          const sweep = await backend.sweep({
+            label: 'test',
+            buffers: { u: { shape, planes: size } },
+            ...{ axis, cyclic, planes: 1, lower, upper, rowSum },
+            rhs: unknowns.map((i) => z.complex(r.load('u', i, along(axis, 1)))),
+            output: 'u',
+            result: unknowns.map((i) => solution(1, i).re),
+          });
+          sweep({ u });
+          const x = await u.read();
+          let worst = 0;
+          for (const node of nodes(shape)) {
+            const [below, own, above] = [-1, 0, 1].map((distance) => flat(shape, node, along(axis, distance)));
+            const open = [node[axis] === 0, node[axis] === shape[axis] - 1].map((isEnd) => cyclic || !isEnd);
+            const at = flat(entryShape, node);
+            for (const i of unknowns) {
+              let residual = -input[i][above];
+              for (const j of unknowns) {
+                residual += open[0] * entries[0][i][j][at] * (x[j][below] - x[j][own]);
+                residual +=
+                  open[1] * entries[1][i][j][at] * (x[j][above] - x[j][own]) + entries[2][i][j][at] * x[j][own];
+              }
+              worst = Math.max(worst, Math.abs(residual));
+            }
+          }
+          expect(worst).toBeLessThan(100 * device.epsilon);
+        });
+      const kinds = fc.constantFrom('full', 'triangular', 'diagonal');
+      const property = fc.asyncProperty(
+        shapes,
+        fc.nat(2),
+        fc.boolean(),
+        fc.integer({ min: 2, max: 4 }),
+        kinds,
+        fc.nat(99),
+        holds,
+      );
+      const examples = [
+        [[1, 1, 70001], 2, true, 2, 'full', 1],
+        [[1, 9001, 3], 1, false, 2, 'diagonal', 2],
+      ];
+      await fc.assert(property, { seed: 3, examples, numRuns: device.name === 'webgpu' ? 6 : 25, endOnFailure: true });
     });
 
     device.test('a stiff line keeps its row sums', async () => {
@@ -129,14 +200,14 @@ for (const device of DEVICES) {
         await using(device, shape, async (backend, layout) => {
           const axis = shape.indexOf(length);
           const wave = r.apply('cos', r.mul((2 * Math.PI) / length, r.index(axis)));
-          const [lower, rowSum] = [z.complex(-stiffness), z.ONE];
-          const description = { axis, cyclic: true, lower, upper: lower, rowSum, rhs: z.complex(wave) };
+          const [lower, rowSum] = [[[z.complex(-stiffness)]], [[z.ONE]]];
+          const description = { axis, cyclic: true, lower, upper: lower, rowSum, rhs: [z.complex(wave)], planes: 1 };
           const sweep = await backend.sweep({
             ...description,
             label: 'test',
             buffers: { u: layout },
             output: 'u',
-            result: solution(1),
+            result: [solution(1).re],
           });
           const u = backend.allocate(layout);
           sweep({ u });

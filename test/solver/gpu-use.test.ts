@@ -36,22 +36,28 @@ gpuTest('fixed steps create no buffer to read back into and no bind group, and a
   simulation.dispose();
 });
 
-test('a 1024² sweep keeps 32,768 threads busy along either axis', () => {
+test('a 1024² sweep keeps 32,768 threads busy along either axis, and so does one line of a million nodes', () => {
   for (const along of [1, 2]) {
-    const { lines, pieces } = partition([1, 1024, 1024], along, 2, 256);
+    const { lines, pieces } = partition([1, 1024, 1024], along, { node: 2, joint: 8 }, 256);
     expect(lines * pieces).toBeGreaterThanOrEqual(32768);
   }
+  expect(partition([1, 1, 2 ** 20], 2, { node: 14, joint: 14 }, 256).pieces).toBe(32768);
 });
 
 test('any partition fits the default limits, and puts eight neighbouring threads on neighbouring addresses', () => {
   const size = fc.integer({ min: 8, max: 5000 });
   const fits = (shape, along, values, limit) => {
-    const { threads, pieces, linesPerGroup, staged, rows } = partition(shape, along, values, limit);
+    const { threads, pieces, linesPerTeam, groupsPerTeam, staged, rows } = partition(
+      shape,
+      along,
+      { node: values, joint: values },
+      limit,
+    );
     expect(threads).toBeLessThanOrEqual(limit);
     expect(4 * threads * (staged + 1) * values).toBeLessThanOrEqual(16384);
-    expect(pieces * linesPerGroup).toBe(threads);
+    expect(pieces * linesPerTeam).toBe(threads * groupsPerTeam);
     expect(pieces * rows).toBeGreaterThanOrEqual(shape[along]);
-    expect(along === 2 ? staged : linesPerGroup).toBeGreaterThanOrEqual(8);
+    expect(along === 2 ? staged : linesPerTeam).toBeGreaterThanOrEqual(8);
   };
   const shapes = fc.tuple(fc.constant(1), size, size);
   fc.assert(
