@@ -2,7 +2,7 @@
 // uniforms and functions of position become tables, both computed on the host in f64.
 import { BackendError, type Layout, type Precision } from './backend.js';
 import { elementaryExpansion } from './expr/elementary.js';
-import { forEachRow, type RowVisitor, type Scalars, scalarEvaluator } from './expr/evaluate.js';
+import { forEachRow, type RowVisitor, type Scalars, scalarProgram } from './expr/evaluate.js';
 import { type Expr, memoised, nodesOf, Uses } from './expr/node.js';
 import { load, rebuild, scalar, shift } from './expr/real.js';
 import { restrict, type Triple, wholeBox } from './space.js';
@@ -45,6 +45,7 @@ export class Hoister {
   readonly tables = new Map<string, Table>();
   readonly uniforms: Expr[] = [];
   private readonly expand: (expr: Expr) => Expr;
+  private program?: (scalars: Scalars) => Float64Array;
 
   constructor(
     private readonly shape: Triple,
@@ -56,9 +57,10 @@ export class Hoister {
   /** `expr` in terms of constants, uniforms, loads, variables and the operations that back ends print. */
   readonly lower = (expr: Expr): Expr => this.expand(this.hoist(expr));
 
-  uniformValues(scalars: Scalars): number[] {
-    const evaluate = scalarEvaluator(scalars);
-    return this.uniforms.map((uniform) => evaluate(uniform));
+  /** Call it only once everything has been lowered. The array is reused. */
+  uniformValues(scalars: Scalars): Float64Array {
+    this.program ??= scalarProgram(this.uniforms);
+    return this.program(scalars);
   }
 
   private readonly hoist = memoised<Expr>((expr, recurse) => {

@@ -1,4 +1,5 @@
 import { closest, distance } from 'fastest-levenshtein';
+import type { Result } from './run/result.js';
 
 /** Where in a model something is. `key` is a path such as `grid.x.points`. */
 export interface Place {
@@ -30,6 +31,8 @@ export class ModelError extends Error {
 /** A run of a valid model that could not start or go on. */
 export class RunError extends Error {
   override readonly name = 'RunError';
+  /** The last good state, if the run had started. */
+  result?: Result;
 
   constructor(
     readonly reason: string,

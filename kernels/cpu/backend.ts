@@ -18,7 +18,7 @@ import { Hoister } from '../hoist.js';
 import { PIVOTS, planLineSolve } from '../line-solve.js';
 import { coreCount, hostMemory } from '../platform.js';
 import { type Triple, volume, wholeBox } from '../space.js';
-import { ARGUMENTS_ADDRESS, CpuBuffer, Heap, UNIFORMS_ADDRESS } from './heap.js';
+import { CpuBuffer, Heap } from './heap.js';
 import { Pool } from './pool.js';
 import { Printer } from './printer.js';
 import { printMap, printReduce, rowLaunch } from './rows.js';
@@ -80,7 +80,7 @@ class CpuBackend implements Backend {
     });
     return (bound, scalars = {}) => {
       plan.pivots?.refresh(pivots[PIVOTS], scalars);
-      launch({ ...bound, ...pivots }, scalars, launches);
+      launch(plan.pivots ? { ...bound, ...pivots } : bound, scalars, launches);
     };
   }
 
@@ -126,13 +126,10 @@ class CpuBackend implements Backend {
     const kernel = await this.pool.load(printer.builder.assemble(this.heap.shared), scratchBytes);
     const { names } = printer;
     return (bound, scalars, launches) => {
-      const integers = new Uint32Array(
-        this.heap.memory.buffer,
-        ARGUMENTS_ADDRESS,
-        (UNIFORMS_ADDRESS - ARGUMENTS_ADDRESS) / 4,
-      );
-      integers.set(names.map((name) => ((tables[name] ?? bound[name]) as CpuBuffer).address));
-      this.heap.floats(UNIFORMS_ADDRESS, hoister.uniforms.length).set(hoister.uniformValues(scalars));
+      const { integers, uniforms } = this.heap.launchArea();
+      for (let at = 0; at < names.length; at++)
+        integers[at] = ((tables[names[at]] ?? bound[names[at]]) as CpuBuffer).address;
+      uniforms.set(hoister.uniformValues(scalars));
       for (const launch of launches) {
         integers.set(launch.arguments, names.length);
         this.pool.run(kernel, launch.tasks);

@@ -36,9 +36,15 @@ export function byteLayout(shape: Triple, precision: Precision): ByteLayout {
   return { strides: triple((axis) => (shape[axis] > 1 ? sizes[axis + 1] : 0)), planeBytes: padded(sizes[0]) };
 }
 
+interface LaunchArea {
+  readonly integers: Uint32Array;
+  readonly uniforms: FloatArray;
+}
+
 export class Heap {
   readonly memory: WebAssembly.Memory;
   private end = PAGE_BYTES;
+  private area?: LaunchArea;
 
   constructor(
     readonly precision: Precision,
@@ -69,7 +75,18 @@ export class Heap {
       refuse('which the system refused');
     }
     this.end = end;
+    // Growing detaches views of memory that is not shared.
+    this.area = undefined;
     return address;
+  }
+
+  /** Where the arguments of a launch go. */
+  launchArea(): LaunchArea {
+    this.area ??= {
+      integers: new Uint32Array(this.memory.buffer, ARGUMENTS_ADDRESS, (UNIFORMS_ADDRESS - ARGUMENTS_ADDRESS) / 4),
+      uniforms: this.floats(UNIFORMS_ADDRESS, (PAGE_BYTES - UNIFORMS_ADDRESS) / BYTES[this.precision]),
+    };
+    return this.area;
   }
 
   floats(address: number, count: number): FloatArray {

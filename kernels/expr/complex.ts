@@ -47,6 +47,7 @@ export function abs(z: Complex): Expr {
 
 export function mul(left: Operand, right: Operand): Complex {
   const [a, b] = [lift(left), lift(right)];
+  if (same(a, conj(b))) return complex(normSquared(a));
   return complex(
     real.sub(real.mul(a.re, b.re), real.mul(a.im, b.im)),
     real.add(real.mul(a.re, b.im), real.mul(a.im, b.re)),

@@ -1,7 +1,7 @@
 // The host's f64 interpreter. It works a row at a time and recomputes a node only when an index that the node
 // depends on has changed, so it needs no generated code and no grid-sized temporary.
 import { type Box, hasAxis, ORIGIN, stridesOf, type Triple, triple, wholeBox, wrap } from '../space.js';
-import { type Expr, memoised } from './node.js';
+import { type Expr, memoised, nodesOf } from './node.js';
 import { compute, OPERATIONS, type Operation } from './operations.js';
 
 export type Scalars = Readonly<Record<string, number>>;
@@ -122,4 +122,32 @@ export function scalarEvaluator(scalars: Scalars): (expr: Expr) => number {
     const [a, b, c] = expr.args.map((arg) => recurse(arg));
     return compute(expr.op as Operation, a, b, c);
   });
+}
+
+/** The same for a fixed list of them, at every launch of a kernel. The array returned is reused. */
+export function scalarProgram(roots: readonly Expr[]): (scalars: Scalars) => Float64Array {
+  const nodes = nodesOf(roots);
+  const slots = new Map(nodes.map((expr, slot) => [expr, slot]));
+  const slotOf = (expr?: Expr): number => (expr ? (slots.get(expr) as number) : 0);
+  const values = Float64Array.from(nodes, (expr) => (expr.op === 'constant' ? expr.value : 0));
+  const steps = nodes.flatMap((expr, slot) => {
+    if (expr.op === 'constant') return [];
+    const name = expr.op === 'scalar' ? expr.name : undefined;
+    return {
+      slot,
+      name,
+      op: expr.op as Operation,
+      a: slotOf(expr.args[0]),
+      b: slotOf(expr.args[1]),
+      c: slotOf(expr.args[2]),
+    };
+  });
+  const [outputs, results] = [roots.map(slotOf), new Float64Array(roots.length)];
+  return (scalars) => {
+    for (const { slot, name, op, a, b, c } of steps) {
+      values[slot] = name === undefined ? compute(op, values[a], values[b], values[c]) : scalarValue(name, scalars);
+    }
+    for (let at = 0; at < outputs.length; at++) results[at] = values[outputs[at]];
+    return results;
+  };
 }

@@ -23,6 +23,8 @@ export function lift(operand: Operand): Expr {
 
 function simplifyProduct(a: Expr, b: Expr): Expr | undefined {
   if (b.op === 'constant') return mul(b, a);
+  // abs(A)^2 then needs no root, and has a derivative at A = 0.
+  if (a === b && a.op === 'sqrt') return a.args[0];
   if (a.op === 'neg') return neg(mul(a.args[0], b));
   if (b.op === 'neg') return neg(mul(a, b.args[0]));
   if (a.op !== 'constant') return undefined;
@@ -77,6 +79,8 @@ export const less = (a: Operand, b: Operand): Expr => apply('less', a, b);
 export const equal = (a: Operand, b: Operand): Expr => apply('equal', a, b);
 export const select = (condition: Operand, yes: Operand, no: Operand): Expr => apply('select', condition, yes, no);
 export const square = (a: Operand): Expr => mul(a, a);
+export const sum = (terms: readonly Operand[]): Expr => terms.reduce<Expr>(add, ZERO);
+export const largest = (values: readonly Expr[]): Expr => values.reduce((a, b) => apply('max', a, b));
 export const sign = (a: Operand): Expr => sub(less(0, a), less(a, 0));
 
 /** `expr` with its arguments replaced, simplified again. */

@@ -18,7 +18,7 @@ export interface Dispatch {
   readonly groups: readonly [number, number];
   readonly nodes: number;
   readonly integers: readonly number[];
-  readonly floats: readonly number[];
+  readonly floats: ArrayLike<number>;
 }
 
 /** A launch's arguments are this many u32, then its uniforms. */

@@ -3,6 +3,7 @@ import * as z from '../../kernels/expr/complex.js';
 import { type Expr, nodesOf } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
 import { type Box, hasAxis, type Triple, triple, wholeBox } from '../../kernels/space.js';
+import { formatNumber } from '../errors.js';
 import { TIME } from '../model/calculus.js';
 import { type Axis, type Face, faceIndex, intervals, shapeOf } from '../model/grid.js';
 
@@ -26,6 +27,11 @@ export function isOn(face: Face): Expr {
   return real.equal(real.index(face.axis.slot), faceIndex(face));
 }
 
+/** 1 at the nodes that are at least `margin` from both ends of an axis, and 0 at the rest. */
+export function awayFromEnds({ slot, periodic, points }: Axis, margin: number): Expr {
+  return periodic ? real.ONE : real.less(real.abs(real.sub(real.index(slot), (points - 1) / 2)), points / 2 - margin);
+}
+
 /** `value` with the face's own coordinate fixed. */
 export function onFace(value: z.Complex, { axis, side }: Face): z.Complex {
   return z.mapParts(
@@ -45,6 +51,14 @@ export function withoutFace(box: Box, { axis, side }: Face): Box {
   return side < 0 ? { from: moved(box.from), to: box.to } : { from: box.from, to: moved(box.to) };
 }
 
+/** The mean of r^curvature over the cell around each node, which ends at the ends of the axis. */
+export function meanArea({ coordinate, spacing, from, to, curvature }: Axis): Expr {
+  const inner = real.apply('max', real.sub(coordinate, spacing / 2), from);
+  const outer = real.apply('min', real.add(coordinate, spacing / 2), to);
+  if (curvature === 1) return real.mul(0.5, real.add(inner, outer));
+  return real.div(real.sum([real.square(inner), real.mul(inner, outer), real.square(outer)]), 3);
+}
+
 export class Mesh {
   readonly shape: Triple;
   readonly whole: Box;
@@ -61,6 +75,17 @@ export class Mesh {
       return [axis.coordinate, real.add(axis.from, real.div(real.mul(axis.to - axis.from, node), intervals(axis)))];
     });
     return z.mapParts(value, real.substitution(new Map(positions)));
+  }
+
+  /** Such as "x = 0.5, y = 1", for the axes in the mask. */
+  describe(node: Triple, axes = 0b111): string {
+    return this.axes
+      .filter(({ slot }) => hasAxis(axes, slot))
+      .map(
+        (axis) =>
+          `${axis.name} = ${formatNumber(axis.from + ((axis.to - axis.from) * node[axis.slot]) / intervals(axis))}`,
+      )
+      .join(', ');
   }
 
   others(axis: Axis): Axis[] {

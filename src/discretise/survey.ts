@@ -5,12 +5,12 @@ import { type Expr, nodesOf } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
 import { type Box, extent, hasAxis, restrict, stridesOf, triple, volume, wholeBox } from '../../kernels/space.js';
 import { formatNumber } from '../errors.js';
-import { coordinates } from '../model/grid.js';
 import type { Timing } from '../model/time.js';
 import { dependsOnTime, type Mesh } from './mesh.js';
 
 /** What moves is sampled at as many times as this many node evaluations allow. */
 const EVALUATIONS = 1 << 21;
+const SAMPLE_NODES = 1 << 16;
 const MOST_TIMES = 64;
 const CAN_BE_ROUGH = new Set(['array', 'less', 'lessEqual', 'equal', 'floor', 'abs', 'min', 'max']);
 
@@ -22,6 +22,26 @@ export interface Peak {
   readonly where: string;
 }
 
+/** Evenly spread runs of nodes, the corners among them. */
+function sampleOf(box: Box): Box[] {
+  const size = extent(box);
+  if (volume(size) <= SAMPLE_NODES) return [box];
+  const run = size[2] > 4096 ? 256 : size[2];
+  const perAxis = Math.ceil(
+    (SAMPLE_NODES / run) ** (1 / [size[0], size[1], size[2] / run].filter((count) => count > 1).length),
+  );
+  const [slabs, rows, starts] = [1, 1, run].map((width, slot) => {
+    const count = Math.min(perAxis, Math.ceil(size[slot] / width));
+    return Array.from(
+      { length: count },
+      (_, at) => box.from[slot] + Math.round(((size[slot] - width) * at) / Math.max(1, count - 1)),
+    );
+  });
+  return slabs.flatMap((i) =>
+    rows.flatMap((j) => starts.map((k): Box => ({ from: [i, j, k], to: [i + 1, j + 1, k + run] }))),
+  );
+}
+
 /** Its methods take expressions already sampled on the mesh. */
 export class Survey {
   private readonly peaks: { expr: Expr; box: Box; when: When; peak: Peak }[] = [];
@@ -29,6 +49,7 @@ export class Survey {
   constructor(
     readonly mesh: Mesh,
     private readonly time: Timing,
+    private readonly nodes: 'all' | 'a sample' = 'all',
   ) {}
 
   /** The largest value in the box during the run, or only at its start. NaN is passed over. */
@@ -56,24 +77,23 @@ export class Survey {
       from: box.from,
       to: triple((slot) => (hasAxis(expr.axes, slot) ? box.to[slot] : box.from[slot] + 1)),
     };
-    const times = this.timesFor(expr, volume(extent(needed)), when);
+    const boxes = this.nodes === 'all' ? [needed] : sampleOf(needed);
+    const times = this.timesFor(expr, boxes.length * volume(extent(boxes[0])), when);
     let best = { value: Number.NEGATIVE_INFINITY, node: box.from, t: times[0] };
-    for (const t of times) {
-      forEachRow([expr], { shape: this.mesh.shape, box: needed, scalars: { t } }, ([row], i, j) => {
+    for (const [t, part] of times.flatMap((time) => boxes.map((each) => [time, each] as const))) {
+      forEachRow([expr], { shape: this.mesh.shape, box: part, scalars: { t } }, ([row], i, j) => {
         let [largest, at] = [best.value, -1];
         for (let k = 0; k < row.length; k++) {
           if (!(row[k] > largest)) continue;
           largest = row[k];
           at = k;
         }
-        if (at >= 0) best = { value: largest, node: [i, j, needed.from[2] + at], t };
+        if (at >= 0) best = { value: largest, node: [i, j, part.from[2] + at], t };
       });
     }
-    const places = this.mesh.axes
-      .filter(({ slot }) => hasAxis(expr.axes, slot))
-      .map((axis) => `${axis.name} = ${formatNumber(coordinates(axis)[best.node[axis.slot]])}`);
+    const places = this.mesh.describe(best.node, expr.axes);
     const moment = times.length > 1 ? [`${this.time.name} = ${formatNumber(best.t, 3)}`] : [];
-    return { value: best.value, where: [...places, ...moment].join(', ') };
+    return { value: best.value, where: [places, ...moment].filter(Boolean).join(', ') };
   }
 
   /** Where a condition first holds, as " at x = 0.5"; undefined if it never does. */

@@ -6,7 +6,8 @@
 // the paper adds it afterwards, which gives order 1. Solving for δ, not for the new u, is what keeps f32 from drifting.
 //
 // S. V. Miginsky, "An effective numerical scheme for parabolic partial differential equations", Budker INP 2011-25.
-import type { ImplicitStage, Method, PerAxis, System, Vector } from './system.js';
+import type { ImplicitStage, PerAxis, SplitSystem, Stage } from './split-system.js';
+import { type Method, momentsOf, type State, type System, type Vector } from './system.js';
 
 const gamma = 1 / 2;
 
@@ -22,7 +23,7 @@ function perAxisStep({ axes, commute }: PerAxis): Step {
   };
 }
 
-function implicitStep({ form, createVector }: System): Step {
+function implicitStep({ form, createVector }: SplitSystem): Step {
   if (form.kind === 'per-axis') return perAxisStep(form);
   if (form.kind === 'averaged') return form.step;
   const k = createVector();
@@ -32,17 +33,45 @@ function implicitStep({ form, createVector }: System): Step {
   };
 }
 
-export function adiRosenbrock(system: System): Method {
-  const advance = implicitStep(system);
+/** For fields that are each linear but for pointwise terms, which `interact` advances in half steps on either side. */
+export function splitAdiRosenbrock(
+  fields: readonly SplitSystem[],
+  interact?: (state: State, stage: Stage) => void,
+): Method {
+  const advances = fields.map(implicitStep);
   return {
-    name: 'adi-rosenbrock',
     order: 2,
-    step(u, from, h): void {
+    step(state, from, h): void {
       const [t, end] = [from + h / 2, from + h];
-      system.pointwise?.(u, { t, h: h / 2 });
-      advance(u, { t, h, gamma, end });
-      system.pointwise?.(u, { t, h: h / 2 });
-      system.constrain(u, end);
+      interact?.(state, { t, h: h / 2 });
+      for (const [at, field] of fields.entries()) {
+        const u = state[at];
+        field.pointwise?.(u, { t, h: h / 2 });
+        advances[at](u, { t, h, gamma, end });
+        field.pointwise?.(u, { t, h: h / 2 });
+        field.constrain(u, end);
+      }
+      interact?.(state, { t, h: h / 2 });
+    },
+  };
+}
+
+export async function adiRosenbrock(system: System): Promise<Method> {
+  const solver = await system.solver('consistent');
+  const k = system.createVector();
+  return {
+    order: 2,
+    step([u], from, h): void {
+      const at = momentsOf(from, h);
+      system.constrain([u], at(0), 'start');
+      solver.linearise(u, at(1 / 2), [at(0), at(1)]);
+      system.rate({ out: k, weight: h }, u, at(1 / 2));
+      solver.solve(k, gamma * h, [h / 2, h / 2]);
+      system.combine(u, [
+        [1, u],
+        [1, k],
+      ]);
+      system.constrain([u], at(1), 'end');
     },
   };
 }

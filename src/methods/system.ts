@@ -1,60 +1,69 @@
-// All that a method knows of the equation M·u′ = F(t, u) and of where it is solved.
+// All that a method knows of the equation u′ = F(t, u), or u″ = F(t, u), and of where it is solved.
 
-/** A state, wherever it is held. Only the system that made it can look inside. */
+/** Values of the unknowns, wherever they are held. Only the system that made them can look inside. */
 export type Vector = object;
 
-/** A step of length `h` whose coefficients and sources are taken at time `t`. */
-export interface Stage {
+/** Everything that one step hands to the next. */
+export type State = readonly Vector[];
+
+export type Term = readonly [weight: number, vector: Vector];
+
+/** A time, and one inside the same step, which decides the side of a jump that is meant. */
+export interface Moment {
   readonly t: number;
-  readonly h: number;
+  readonly during: number;
 }
 
-/** γ is the weight in M − γhJ. The solution arrives at the boundary values of time `end`. */
-export interface ImplicitStage extends Stage {
-  readonly gamma: number;
-  readonly end: number;
+/** out ← keep·out + weight·value. With no `keep`, what `out` held is not read. */
+export interface Target {
+  readonly out: Vector;
+  readonly weight?: number;
+  readonly keep?: number;
 }
 
-/** The whole Jacobian J at once, with M − γhJ replaced by a product of one factor an axis. */
-export interface Factorised {
-  readonly kind: 'factorised';
-  /** k ← h·F(t, u). */
-  rhs(k: Vector, u: Vector, stage: Stage): void;
-  /** u ← u + (M − γhJ)⁻¹·k. It overwrites k. */
-  solveAndAdd(u: Vector, k: Vector, stage: ImplicitStage): void;
+export interface Solver {
+  /** Takes J at this point, for a step with these `ends`. `u` must not change while J is in use. */
+  linearise(u: Vector, at: Moment, ends?: readonly [Moment, Moment]): void;
+  /**
+   * k ← (I − cW)⁻¹·k, where W approximates J. Boundary data change in this stage by `motion` times their rates at
+   * the two ends of the step; without it, slope data that move cost a product of factors its order.
+   */
+  solve(k: Vector, c: number, motion?: readonly [number, number]): void;
 }
 
-/** For each axis, u ← u + (M − γhJ)⁻¹·h·F with that axis's share of F and J alone. */
-export interface PerAxis {
-  readonly kind: 'per-axis';
-  readonly axes: readonly ((u: Vector, stage: Omit<ImplicitStage, 'end'>) => void)[];
-  readonly commute: boolean;
-}
-
-/** u ← u + (M − γhJ)⁻¹·h·F, as the mean of one solve an axis. */
-export interface Averaged {
-  readonly kind: 'averaged';
-  step(u: Vector, stage: ImplicitStage): void;
-}
-
+/** What is asked for asynchronously may have to be compiled, and is asked for once, before the first step. */
 export interface System {
-  readonly form: Factorised | PerAxis | Averaged;
-  /** Advances by `h` the pointwise terms that `form` leaves out. */
-  readonly pointwise?: (u: Vector, stage: Stage) => void;
   createVector(): Vector;
-  /** Brings the boundary values of u to time t, after a step. */
-  constrain(u: Vector, t: number): void;
+  /** out ← Σ weight·vector. `out` may be among the vectors. */
+  combine(out: Vector, terms: readonly Term[]): void;
+  /** F(t, u). */
+  rate(target: Target, u: Vector, at: Moment): void;
+  /** ∂F/∂t; undefined if that is always 0. */
+  timeSlope(): Promise<((target: Target, u: Vector, at: Moment) => void) | undefined>;
+  /** J·v + timeWeight·∂F/∂t. */
+  tangent(): Promise<(target: Target, u: Vector, at: Moment, v: Vector, timeWeight: number) => void>;
+  /** A W-method takes `any` matrix. Other methods lose order unless W is `consistent`: J + O(c). */
+  solver(matrix: 'any' | 'consistent'): Promise<Solver>;
+  /** Brings the boundary values of a state to a moment: at the start of a step if they jump, and at its end. */
+  constrain(state: State, at: Moment, when: 'start' | 'end'): void;
 }
 
-/** What error control needs besides. */
-export interface Norms {
-  copy(to: Vector, from: Vector): void;
-  /** The largest |a − b| / (atol + rtol·|a|). */
-  distance(a: Vector, b: Vector, atol: number, rtol: number): Promise<number>;
+/** The M of u″ + M·u = g, whose eigenvalues are real and between 0 and `bound`. */
+export interface Stiffness {
+  readonly bound: number;
+  apply(target: Target, v: Vector): void;
 }
 
 export interface Method {
-  readonly name: string;
   readonly order: number;
-  step(u: Vector, from: number, h: number): void;
+  step(state: State, from: number, h: number): void;
+  /** A step into `result` that leaves `state` as it is, and a solution of one order less in `check`. */
+  attempt?(state: State, result: State, check: State, from: number, h: number): void;
+  /** Forgets earlier steps. */
+  restart?(): void;
+}
+
+/** The moments of one step, by the share of it that has passed. */
+export function momentsOf(from: number, h: number): (share: number) => Moment {
+  return (share) => ({ t: from + share * h, during: from + h / 2 });
 }

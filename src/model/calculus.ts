@@ -2,7 +2,7 @@
 import * as z from '../../kernels/expr/complex.js';
 import { derivative } from '../../kernels/expr/derivative.js';
 import { type Expr, nodesOf } from '../../kernels/expr/node.js';
-import { ONE, scalar, substitution, variable, ZERO } from '../../kernels/expr/real.js';
+import { equal, mul, ONE, scalar, substitution, variable, ZERO } from '../../kernels/expr/real.js';
 import { differenced } from './arrays.js';
 import type { Axis } from './grid.js';
 
@@ -21,10 +21,20 @@ export interface Jet {
 export interface Divergence {
   readonly kind: 'divergence';
   readonly axis: Axis;
+  /** Weighted by the area of a cylindrical or spherical axis, as in `div`. */
+  readonly curved: boolean;
+  /** As it was written, and with the divergences inside it expanded. */
+  readonly operand: z.Complex;
   readonly flux: z.Complex;
 }
 
 export type Unknown = (Jet | Divergence) & { readonly symbol: z.Complex };
+
+export const orderAlong = ({ directions }: Jet, direction: Direction): number =>
+  directions.filter((each) => each === direction).length;
+
+/** The axes along which a jet is differentiated, each once. */
+export const axesOfJet = ({ directions }: Jet): Axis[] => [...new Set(directions.filter((each) => each !== 'time'))];
 
 const slotOf = (direction: Direction): number => (direction === 'time' ? -1 : direction.slot);
 
@@ -43,34 +53,59 @@ export class Calculus {
     });
   }
 
-  isUnknown(leaf: Expr): boolean {
-    return this.unknowns.has(leaf);
+  unknownAt(leaf: Expr): Unknown | undefined {
+    return this.unknowns.get(leaf);
   }
 
-  unknownsIn(value: z.Complex): Unknown[] {
-    return [...new Set(nodesOf(z.parts(value)).flatMap((expr) => this.unknowns.get(expr) ?? []))];
+  unknownsIn(...values: z.Complex[]): Unknown[] {
+    return [...new Set(nodesOf(z.parts(...values)).flatMap((expr) => this.unknowns.get(expr) ?? []))];
+  }
+
+  /** The fields and derivatives that are left when every divergence is expanded. */
+  jetsIn(...values: z.Complex[]): (Jet & Unknown)[] {
+    return this.unknownsIn(...values.map((value) => this.expand(value))).filter((each) => each.kind === 'jet');
   }
 
   /** A derivative as a user means it: along an axis, an expression in the fields stays in flux form. */
-  differentiate(value: z.Complex, direction: Direction): z.Complex {
+  differentiate(value: z.Complex, direction: Direction, curved = false): z.Complex {
     const flux = this.expand(value);
+    if (direction === 'time') return this.chainRule(flux, direction);
     const unknowns = this.unknownsIn(flux);
-    if (direction === 'time' || unknowns.every(({ symbol }) => z.same(symbol, flux)))
-      return this.chainRule(flux, direction);
-    const key = `d${direction.slot} ${flux.re.id} ${flux.im.id}`;
-    return this.declare(key, z.isReal(flux) ? 1 : 2, { kind: 'divergence', axis: direction, flux });
+    const isPlain = curved ? unknowns.length === 0 : unknowns.every(({ symbol }) => z.same(symbol, flux));
+    if (isPlain) return this.spread(flux, direction, curved);
+    const key = `d${direction.slot} ${curved} ${value.re.id} ${value.im.id}`;
+    const divergence = { kind: 'divergence', axis: direction, curved, operand: value, flux } as const;
+    return this.declare(key, z.isReal(flux) ? 1 : 2, divergence);
+  }
+
+  /** One axis's term of a divergence, by the chain rule. */
+  spread(flux: z.Complex, axis: Axis, curved: boolean): z.Complex {
+    const slope = this.chainRule(flux, axis);
+    if (!curved) return slope;
+    const r = axis.coordinate;
+    // About r = 0, an odd F/r has the value and the curvature of F′(r/√3).
+    const nearCentre = z.mapParts(slope, substitution(new Map([[r, mul(1 / Math.sqrt(3), r)]])));
+    const quotient = axis.from === 0 ? z.select(equal(r, 0), nearCentre, z.div(flux, r)) : z.div(flux, r);
+    return z.add(slope, z.mul(axis.curvature, quotient));
+  }
+
+  /** `value` with each unknown for which `replacement` gives something replaced by that. */
+  replace(value: z.Complex, replacement: (unknown: Unknown) => z.Complex | undefined): z.Complex {
+    const replacements = new Map<Expr, Expr>();
+    for (const unknown of this.unknownsIn(value)) {
+      const other = replacement(unknown);
+      if (!other) continue;
+      replacements.set(unknown.symbol.re, other.re);
+      if (!z.isReal(unknown.symbol)) replacements.set(unknown.symbol.im, other.im);
+    }
+    return z.mapParts(value, substitution(replacements));
   }
 
   /** Carries out every divergence by the chain rule. */
   expand(value: z.Complex): z.Complex {
-    const replacements = new Map<Expr, Expr>();
-    for (const unknown of this.unknownsIn(value)) {
-      if (unknown.kind === 'jet') continue;
-      const expanded = this.chainRule(unknown.flux, unknown.axis);
-      replacements.set(unknown.symbol.re, expanded.re);
-      if (!z.isReal(unknown.symbol)) replacements.set(unknown.symbol.im, expanded.im);
-    }
-    return z.mapParts(value, substitution(replacements));
+    return this.replace(value, (each) =>
+      each.kind === 'jet' ? undefined : this.spread(each.flux, each.axis, each.curved),
+    );
   }
 
   chainRule(value: z.Complex, direction: Direction): z.Complex {
@@ -97,7 +132,7 @@ export class Calculus {
   }
 
   withoutUnknowns(value: z.Complex): z.Complex {
-    return z.mapParts(value, substitution(new Map([...this.unknowns.keys()].map((leaf) => [leaf, ZERO]))));
+    return this.replace(value, () => z.ZERO);
   }
 
   private declare(key: string, planes: number, what: Jet | Divergence): z.Complex {

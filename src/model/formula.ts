@@ -131,7 +131,8 @@ export class Formula {
       tree.name === 'div'
         ? (value as z.Complex[])
         : axes.map((axis) => this.derivative(this.asScalar(value, operand), axis, tree));
-    return tree.name === 'grad' ? vector : z.add(...axes.map((axis, at) => this.derivative(vector[at], axis, tree)));
+    if (tree.name === 'grad') return vector;
+    return z.add(...axes.map((axis, at) => this.derivative(vector[at], axis, tree, axis.curvature > 0)));
   }
 
   /** Reads the x, y of diff(e, x, y) and the x, 2 of diff(e, x, 2). */
@@ -150,10 +151,10 @@ export class Formula {
     return directions;
   }
 
-  private derivative(value: z.Complex, direction: Direction, tree: Syntax): z.Complex {
+  private derivative(value: z.Complex, direction: Direction, tree: Syntax, curved = false): z.Complex {
     const { calculus, findings } = this.context;
     // A flux is differenced whole; anything else goes through the chain rule, which cannot see a jump.
-    const result = calculus.differentiate(value, direction);
+    const result = calculus.differentiate(value, direction, curved);
     const isFlux = calculus.unknownsIn(result).some(({ kind }) => kind === 'divergence');
     const fluxes = calculus
       .unknownsIn(value)

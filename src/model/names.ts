@@ -1,16 +1,26 @@
 // Checks that the names a model defines are well formed, and that none means two things.
-import { splitSubscript } from './scope.js';
 import type { Path, Source } from './source.js';
 import { NAME } from './tokens.js';
 import type { Model } from './types.js';
 
 const WHOLE_NAME = new RegExp(`^${NAME.source}$`, 'u');
 
+/** The keys of `initial` name the fields, except that u_t beside u gives its first rate of change. */
+export function fieldNames({ initial, time }: Model): string[] {
+  const keys = Object.keys(initial);
+  return keys.filter((key) => !keys.some((field) => key === `${field}_${time.name ?? 't'}`));
+}
+
 export function checkNames(model: Model, source: Source): void {
-  const [axes, fields] = [Object.keys(model.grid), Object.keys(model.initial)];
+  const [axes, fields] = [Object.keys(model.grid), fieldNames(model)];
   const time = model.time.name ?? 't';
   if (axes.length < 1 || axes.length > 3) {
     throw source.error(['grid'], `the grid has ${axes.length} axes`, 'Give it one, two or three.');
+  }
+  const [, secondRadius] = axes.filter((axis) => (model.grid[axis].geometry ?? 'cartesian') !== 'cartesian');
+  if (secondRadius) {
+    const remedy = 'Keep one: the other axes are Cartesian, such as the length of a cylinder.';
+    throw source.error(['grid', secondRadius, 'geometry'], 'two axes are radii', remedy);
   }
   if (fields.length === 0)
     throw source.error(['initial'], 'no field is named', 'Give its initial value, as in u: sin(x).');
@@ -32,13 +42,6 @@ export function checkNames(model: Model, source: Source): void {
     const field = fields.find(
       (each) => name.startsWith(`${each}_`) && splitSubscript(name.slice(each.length + 1), [time, ...axes])?.length,
     );
-    if (field && path[0] === 'initial') {
-      throw source.error(
-        path,
-        `${name} is given, as for an equation of second order in time`,
-        'Only equations of first order in time are supported.',
-      );
-    }
     const taken = field ? `a derivative of ${field}` : meanings.get(name);
     if (taken) throw source.error(path, `"${name}" already means ${taken}`, 'Choose another name.');
     meanings.set(name, meaning);
@@ -52,4 +55,16 @@ export function checkNames(model: Model, source: Source): void {
   }
   for (const field of fields) define(field, ['initial', field], 'a field');
   for (const name of Object.keys(model.parameters ?? {})) define(name, ['parameters', name], 'a parameter');
+}
+
+/** `xxy` as x, x, y; undefined if it is not made of these names. */
+export function splitSubscript(subscript: string, names: readonly string[]): string[] | undefined {
+  const longestFirst = names.toSorted((a, b) => b.length - a.length);
+  const found: string[] = [];
+  for (let rest = subscript; rest; rest = rest.slice(found[found.length - 1].length)) {
+    const name = longestFirst.find((each) => rest.startsWith(each));
+    if (!name) return undefined;
+    found.push(name);
+  }
+  return found;
 }

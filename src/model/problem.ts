@@ -3,17 +3,18 @@ import * as z from '../../kernels/expr/complex.js';
 import { suggest } from '../errors.js';
 import type { NpyArray } from '../io/npy.js';
 import { readArray } from './arrays.js';
-import type { Calculus } from './calculus.js';
+import { type Calculus, type Direction, orderAlong } from './calculus.js';
 import type { Findings, Formula } from './formula.js';
-import { type Axis, type Face, faceName } from './grid.js';
-import { checkNames } from './names.js';
+import { type Axis, type Face, faceName, facesOf, isCentre } from './grid.js';
+import { checkNames, fieldNames } from './names.js';
 import { checkShape } from './schema.js';
 import { Scope } from './scope.js';
 import { type Path, parseModel, type Source, sourceOf } from './source.js';
 import { readTiming, type Timing } from './time.js';
 import type { Data, Model, SolverSettings } from './types.js';
 
-export interface FieldDefinition {
+/** A field, or its rate of change, as a result shows it. */
+export interface Quantity {
   readonly name: string;
   /** 1 if real, 2 if complex. */
   readonly planes: number;
@@ -21,10 +22,14 @@ export interface FieldDefinition {
   readonly exact?: z.Complex;
 }
 
+export interface FieldDefinition extends Quantity {
+  /** Given for a field of second order in time. */
+  readonly velocity?: Quantity;
+}
+
 export interface Boundary extends Face {
-  readonly conditions: readonly Formula[];
-  /** 2 if given for this end, 1 for the axis, 0 for all. */
-  readonly specificity: number;
+  /** The conditions given under `all`, under the axis, and for this end. */
+  readonly bySpecificity: readonly (readonly Formula[])[];
 }
 
 export interface Problem {
@@ -46,8 +51,7 @@ function readEquations(given: string | string[], path: Path, scope: Scope, face?
 }
 
 function readBoundaries({ boundary = {} }: Model, scope: Scope): Boundary[] {
-  const open = scope.axes.filter(({ periodic }) => !periodic);
-  const faces = open.flatMap((axis) => ([-1, 1] as const).map((side): Face => ({ axis, side })));
+  const faces = scope.axes.flatMap(facesOf);
   const keysOf = (face: Face): string[] => ['all', face.axis.name, faceName(face)];
   const allowed = [...new Set(['all', ...faces.flatMap(keysOf)])];
   for (const key of Object.keys(boundary)) {
@@ -60,15 +64,13 @@ function readBoundaries({ boundary = {} }: Model, scope: Scope): Boundary[] {
       'Remove this condition, or "periodic".',
     );
   }
-  return faces.map((face) => {
-    const specificity = keysOf(face).findLastIndex((key) => Object.hasOwn(boundary, key));
-    const key = keysOf(face)[specificity];
-    return {
-      ...face,
-      specificity,
-      conditions: key ? readEquations(boundary[key], ['boundary', key], scope, face) : [],
-    };
-  });
+  return faces.map((face) => ({
+    ...face,
+    bySpecificity: keysOf(face).map((key) => {
+      const applies = Object.hasOwn(boundary, key) && (!isCentre(face) || key === faceName(face));
+      return applies ? readEquations(boundary[key], ['boundary', key], scope, face) : [];
+    }),
+  }));
 }
 
 function read(
@@ -93,12 +95,16 @@ function read(
     calculus,
     findings,
     axes,
-    fields: names.map((name) => ({
-      name,
-      planes: complexFields.has(name) ? 2 : 1,
-      initial: scope.known(model.initial[name], ['initial', name]),
-      exact: exact.has(name) ? scope.known(exact.get(name) as Data, ['exact', name]) : undefined,
-    })),
+    fields: fieldNames(model).map((name) => {
+      const quantity = (key: string): Quantity => ({
+        name: key,
+        planes: complexFields.has(name) ? 2 : 1,
+        initial: scope.known(model.initial[key], ['initial', key]),
+        exact: exact.has(key) ? scope.known(exact.get(key) as Data, ['exact', key]) : undefined,
+      });
+      const rate = `${name}_${scope.timeName}`;
+      return { ...quantity(name), velocity: names.includes(rate) ? quantity(rate) : undefined };
+    }),
     equations: readEquations(model.equations, ['equations'], scope),
     boundaries: readBoundaries(model, scope),
     time: readTiming(model.time, scope),
@@ -108,13 +114,33 @@ function read(
 
 /** The fields that cannot stay real. A residual that is all imaginary is a real equation times i. */
 function fieldsMadeComplex({ fields, equations, boundaries, calculus }: Problem): string[] {
-  const mixed = [...equations, ...boundaries.flatMap(({ conditions }) => conditions)]
-    .map(({ scalar }) => scalar)
-    .filter((residual) => !z.isReal(residual) && !z.isReal(z.mul(z.I, residual)));
-  const involved = mixed
-    .flatMap((residual) => calculus.unknownsIn(calculus.expand(residual)))
-    .flatMap((unknown) => (unknown.kind === 'jet' ? [unknown.field] : []));
-  return fields.filter(({ name, initial }) => !z.isReal(initial) || involved.includes(name)).map(({ name }) => name);
+  const isMixed = ({ scalar }: Formula): boolean => !z.isReal(scalar) && !z.isReal(z.mul(z.I, scalar));
+  const governed = (formula: Formula, direction: Direction): string[] => {
+    const jets = calculus.jetsIn(formula.scalar);
+    const highest = Math.max(...jets.map((jet) => orderAlong(jet, direction)));
+    return jets.filter((jet) => orderAlong(jet, direction) === highest).map(({ field }) => field);
+  };
+  // A field with a real equation of its own stays real in the equations of others.
+  const ownsRealEquation = (name: string): boolean =>
+    equations.some((each) => !isMixed(each) && governed(each, 'time').every((field) => field === name));
+  const involved = [
+    ...equations
+      .filter(isMixed)
+      .flatMap((each) => governed(each, 'time'))
+      .filter((name) => !ownsRealEquation(name)),
+    ...boundaries.flatMap(({ axis, bySpecificity }) =>
+      bySpecificity
+        .flat()
+        .filter(isMixed)
+        .flatMap((each) => governed(each, axis)),
+    ),
+  ];
+  return fields
+    .filter(
+      ({ name, initial, velocity }) =>
+        ![initial, velocity?.initial ?? z.ZERO].every(z.isReal) || involved.includes(name),
+    )
+    .map(({ name }) => name);
 }
 
 export async function readProblem(input: Model | string): Promise<Problem> {

@@ -2,6 +2,8 @@
 import type { NdArray } from 'ndarray';
 import * as zod from 'zod/mini';
 import { type ModelError, suggest } from '../errors.js';
+import { METHOD_NAMES } from '../methods/catalogue.js';
+import { GEOMETRIES } from './grid.js';
 import type { Path, Source } from './source.js';
 import type { Data, Model } from './types.js';
 
@@ -38,6 +40,7 @@ function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
     to: expression,
     points: described(expression, 'Both ends are nodes, unless the axis is periodic: then `to` is not.'),
     periodic: zod.optional(zod.boolean()),
+    geometry: optional(zod.enum(GEOMETRIES), 'A radius changes laplace and div.'),
   });
   return zod.strictObject({
     $schema: zod.optional(zod.string()),
@@ -46,7 +49,7 @@ function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
     grid: described(zod.record(zod.string(), axis), 'One to three axes. Arrays keep this order.'),
     parameters: optional(named, 'Numbers, expressions of the coordinates, time and each other, or arrays.'),
     equations: described(equations, 'As on paper, such as u_t = laplace(u).'),
-    initial: described(named, 'The state at the start. Its keys name the fields.'),
+    initial: described(named, 'The state at the start. Its keys name the fields; second order in time also gives u_t.'),
     boundary: optional(zod.record(zod.string(), equations), 'By all, x, x.min or x.max. The most specific wins.'),
     time: zod.strictObject({
       name: optional(zod.string(), 'What equations call time: t unless given.'),
@@ -59,8 +62,13 @@ function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
     }),
     solver: zod.optional(
       zod.strictObject({
-        method: zod.optional(zod.enum(['auto', 'adi-rosenbrock'])),
-        spaceOrder: optional(zod.literal([2, 4]), "4 is Numerov's correction. The default is the highest that holds."),
+        method: zod.optional(zod.enum(['auto', ...METHOD_NAMES])),
+        set: optional(zod.enum(['A', 'B', 'C']), 'The coefficients of second-order-rosenbrock.'),
+        upwind: optional(zod.boolean(), 'First derivatives against the flow: no wiggles at fronts, but order 1.'),
+        spaceOrder: optional(
+          zod.literal([2, 4]),
+          "4 is compact, as Numerov's correction is. The default is the highest that holds.",
+        ),
         backend: zod.optional(zod.enum(['auto', 'cpu', 'webgpu'])),
         precision: zod.optional(zod.enum(['f32', 'f64'])),
         threads: optional(count.check(zod.maximum(256, 'at most 256')), 'For the cpu back end.'),
@@ -85,7 +93,6 @@ function keysAllowedAt(path: Path): string[] {
 /** Keys of kinds of model that cannot be solved, which a list of spellings would not explain. */
 const UNSUPPORTED_KEYS = new Map([
   ['beam', 'Optical paths are not supported: write the paraxial equation, as `linesweep init paraxial` does.'],
-  ['geometry', 'Only Cartesian axes are supported.'],
 ]);
 
 const TYPE_NAMES: Record<string, string> = {

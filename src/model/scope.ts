@@ -7,7 +7,8 @@ import type { NpyArray } from '../io/npy.js';
 import { arrayOnGrid } from './arrays.js';
 import { Calculus, type Direction, TIME } from './calculus.js';
 import { type Context, type Findings, Formula, type Value } from './formula.js';
-import { type Axis, type Face, intervals } from './grid.js';
+import { type Axis, type Face, GEOMETRIES, intervals } from './grid.js';
+import { fieldNames, splitSubscript } from './names.js';
 import type { Path, Source } from './source.js';
 import type { Data, Expression, Model } from './types.js';
 
@@ -47,7 +48,7 @@ export class Scope {
       definitions.set(name, () => z.complex(coordinateOf(name)));
       definitions.set(`d${name}`, () => z.complex(this.axis(name).spacing));
     }
-    for (const name of Object.keys(model.initial)) definitions.set(name, () => this.calculus.jet(name));
+    for (const name of fieldNames(model)) definitions.set(name, () => this.calculus.jet(name));
     for (const [name, data] of Object.entries(model.parameters ?? {})) {
       definitions.set(name, () => this.once(['parameters', name], (path) => this.value(data, path)));
     }
@@ -62,7 +63,7 @@ export class Scope {
     for (const name of Object.keys(this.model.parameters ?? {})) this.definitions.get(name)?.();
   }
 
-  /** On a `face`, u_n is the derivative along the outward normal. */
+  /** On a `face`, u_n and u_nn are derivatives along the outward normal. */
   formula(text: string, path: Path, kind: 'expression' | 'equation', face?: Face): Formula {
     const context: Context = {
       source: this.source,
@@ -121,7 +122,17 @@ export class Scope {
         );
       const size = { points: this.count(given.points, [...path, 'points'], 3), periodic: given.periodic ?? false };
       const slot = 3 - this.axisNames.length + this.axisNames.indexOf(name);
-      return { name, slot, coordinate: coordinateOf(name), from, to, ...size, spacing: (to - from) / intervals(size) };
+      const curvature = GEOMETRIES.indexOf(given.geometry ?? 'cartesian');
+      if (curvature > 0 && (from < 0 || size.periodic)) {
+        const reason = `a ${given.geometry} axis is a radius, and cannot be ${size.periodic ? 'periodic' : 'negative'}`;
+        throw this.source.error(
+          [...path, 'geometry'],
+          reason,
+          'Run it from 0, or from an inner radius, to an outer one.',
+        );
+      }
+      const spacing = (to - from) / intervals(size);
+      return { name, slot, coordinate: coordinateOf(name), from, to, ...size, spacing, curvature };
     });
   }
 
@@ -147,10 +158,13 @@ export class Scope {
     const cut = name.lastIndexOf('_');
     const [stem, subscript] = cut < 0 ? ['', ''] : [name.slice(0, cut), name.slice(cut + 1)];
     const letters = splitSubscript(subscript, [this.timeName, ...this.axisNames]);
-    if (Object.hasOwn(this.model.initial, stem)) {
+    if (fieldNames(this.model).includes(stem)) {
       const directions = letters?.map((letter): Direction => (letter === this.timeName ? 'time' : this.axis(letter)));
       if (directions?.length) return this.calculus.jet(stem, directions);
-      if (face && subscript === 'n') return z.mul(face.side, this.calculus.jet(stem, [face.axis]));
+      if (face && /^n+$/.test(subscript)) {
+        const normal = [...subscript].map(() => face.axis);
+        return z.mul(face.side ** normal.length, this.calculus.jet(stem, normal));
+      }
       const timeHint = subscript === 'z' ? ' To call time z, set time.name.' : '';
       refuse(
         `"${name}" is not a derivative in this model`,
@@ -163,21 +177,9 @@ export class Scope {
         `Define it under parameters, or write diff(${stem}, ${letters.join(', ')}) for a derivative.`,
       );
     }
-    const fields = Object.keys(this.model.initial);
+    const fields = fieldNames(this.model);
     const derivatives = letters?.length ? fields.map((field) => `${field}_${subscript}`) : [];
     const remedy = suggest(name, [...derivatives, ...[...this.definitions.keys()].reverse()]);
     return refuse(`unknown name "${name}"`, remedy.endsWith('?') ? remedy : `${remedy} Or define it under parameters.`);
   }
-}
-
-/** `xxy` as x, x, y; undefined if it is not made of these names. */
-export function splitSubscript(subscript: string, names: readonly string[]): string[] | undefined {
-  const longestFirst = names.toSorted((a, b) => b.length - a.length);
-  const found: string[] = [];
-  for (let rest = subscript; rest; rest = rest.slice(found[found.length - 1].length)) {
-    const name = longestFirst.find((each) => rest.startsWith(each));
-    if (!name) return undefined;
-    found.push(name);
-  }
-  return found;
 }

@@ -1,4 +1,5 @@
 import type { NdArray } from 'ndarray';
+import type { MethodName } from '../methods/catalogue.js';
 
 /** A number, or text in the expression language, such as `2*pi` or `1.55 um`. */
 export type Expression = number | string;
@@ -21,6 +22,8 @@ export interface GridAxis {
   /** Both ends are nodes, unless the axis is periodic: then `to` is not. */
   points: Expression;
   periodic?: boolean;
+  /** A cylindrical or spherical axis is a radius, which changes `laplace` and `div`. */
+  geometry?: 'cartesian' | 'cylindrical' | 'spherical';
 }
 
 export interface TimeSpan {
@@ -37,7 +40,11 @@ export interface TimeSpan {
 }
 
 export interface SolverSettings {
-  method?: 'auto' | 'adi-rosenbrock';
+  method?: 'auto' | MethodName;
+  /** The coefficients of `second-order-rosenbrock`: A unless given. */
+  set?: 'A' | 'B' | 'C';
+  /** Differences first derivatives against the flow: no wiggles at fronts, but order 1. */
+  upwind?: boolean;
   spaceOrder?: 2 | 4;
   backend?: 'auto' | 'cpu' | 'webgpu';
   precision?: 'f32' | 'f64';
@@ -54,7 +61,7 @@ export interface Model {
   grid: Record<string, GridAxis>;
   parameters?: Record<string, Data>;
   equations: string | string[];
-  /** Its keys name the fields. */
+  /** Its keys name the fields. A field `u` of second order in time has `u_t` too. */
   initial: Record<string, Data>;
   /** By `all`, an axis, or one end such as `x.min`. The most specific wins. */
   boundary?: Record<string, string | string[]>;

@@ -1,83 +1,125 @@
-// Error control by step doubling: each step is taken whole and in two halves, and their difference estimates the
-// error of the halves. They are not extrapolated, since that would spoil stability and the conservation of power.
-import { formatNumber, RunError } from '../errors.js';
-import type { Method, Norms, Vector } from '../methods/system.js';
+// Error control. A method with no estimate of its own takes each step whole and in two halves, and their difference
+// estimates the error of the halves. They are not extrapolated: that would spoil stability and the conservation of power.
+import type { State } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
-import { nonFinite, type SizeProbe, type Stepper } from './stepper.js';
+import type { Gauges } from './gauges.js';
+import type { Plan } from './plan.js';
+import type { Stepper, Workspace } from './stepper.js';
+import type { Tolerances } from './tolerances.js';
 
 /** Shares of the whole run. The cap keeps a quiet solution from stepping over a source that has yet to act. */
-const FIRST_STEP = 1e-3;
+const LONGEST_FIRST_STEP = 1e-3;
 const LONGEST_STEP = 1 / 50;
 const SHORTEST_STEP = 1e-15;
 
-export interface Workspace {
-  readonly state: Vector;
-  readonly whole: Vector;
-  readonly halves: Vector;
-  readonly norms: Norms;
-  readonly probe: SizeProbe;
+export interface Control {
+  readonly result: State;
+  readonly check: State;
+  readonly tolerances: Tolerances;
+  readonly distances: Awaited<ReturnType<Gauges['distances']>>;
 }
 
 export class AdaptiveSteps implements Stepper {
   time: number;
   steps = 0;
   rejected = 0;
+  readonly warnings = [];
   private proposed: number;
+  /** The power of the step in the estimate, and what the difference is divided by to give it. */
+  private readonly power: number;
+  private readonly divisor: number;
 
   constructor(
     private readonly timing: Timing & { rtol: number },
-    private readonly method: Method,
     private readonly workspace: Workspace,
-    private readonly field: string,
+    private readonly control: Control,
   ) {
+    const { order, attempt } = workspace.method;
+    [this.power, this.divisor] = attempt ? [order, 1] : [order + 1, 2 ** order - 1];
     this.time = timing.from;
-    this.proposed = FIRST_STEP * (timing.to - timing.from);
+    this.proposed = LONGEST_FIRST_STEP * (timing.to - timing.from);
+  }
+
+  /** Shortens the first step to the share rtol^(1/power) of the time in which the state would change by its own size. */
+  async chooseFirstStep(euler: Plan['euler']): Promise<void> {
+    if (!euler) return;
+    const { rtol, from, to } = this.timing;
+    const { result, tolerances, distances } = this.control;
+    const h = this.proposed;
+    euler(result, this.workspace.state, from, h);
+    const change = rtol * Math.max(...(await distances(this.workspace.state, result, tolerances.atols(h), rtol)()));
+    if (change > 0) this.proposed = Math.max(h * Math.min(1, rtol ** (1 / this.power) / change), 1e-12 * (to - from));
   }
 
   async step(limit: number): Promise<void> {
-    const { timing, method, time } = this;
-    const { state, whole, halves, norms, probe } = this.workspace;
+    const { timing, time } = this;
+    const { state, gauges } = this.workspace;
     const span = timing.to - timing.from;
-    const stop = Math.min(limit, timing.stops.find((each) => each > time) ?? limit);
-    // Kept over rejections, so that a field that starts from nothing has a scale to be measured against.
-    let scale = 0;
-    for (;;) {
+    const stop = Math.min(limit, timing.stops.find((each) => each > time + 1e-13 * span) ?? limit);
+    for (let mostGrowth = 4; ; mostGrowth = 1) {
       const reachesStop = 1.01 * this.proposed >= stop - time;
       const h = reachesStop ? stop - time : this.proposed;
-      norms.copy(whole, state);
-      norms.copy(halves, state);
-      method.step(whole, time, h);
-      method.step(halves, time, h / 2);
-      method.step(halves, time + h / 2, h / 2);
-      const size = await probe(halves)();
-      scale = Number.isFinite(size) ? Math.max(scale, size) : scale;
-      const atol = timing.atol ?? (timing.rtol * scale || 1);
-      const error = (await norms.distance(halves, whole, atol, timing.rtol)) / (2 ** method.order - 1);
+      const { errors, sizes } = await this.attempt(h);
+      const error = Math.max(...errors);
       const factor = Number.isFinite(error)
-        ? Math.min(4, Math.max(0.2, 0.9 * error ** (-1 / (method.order + 1))))
+        ? Math.min(mostGrowth, Math.max(0.2, 0.9 * error ** (-1 / this.power)))
         : 0.2;
-      if (error <= 1) {
-        norms.copy(state, halves);
+      const isAccepted = error <= 1;
+      this.proposed = Math.min(
+        LONGEST_STEP * span,
+        Math.max(factor * h, isAccepted && reachesStop ? this.proposed : 0),
+      );
+      if (this.proposed <= SHORTEST_STEP * Math.max(span, 10 * Math.abs(time))) throw await this.failure(h, errors);
+      if (isAccepted) {
+        gauges.copy(state, this.control.result);
+        this.control.tolerances.accept(sizes);
         this.time = reachesStop ? stop : time + h;
-        this.proposed = Math.min(LONGEST_STEP * span, Math.max(factor * h, reachesStop ? this.proposed : 0));
         this.steps++;
-        if (!reachesStop) this.requireProgress(h, error);
         return;
       }
       this.rejected++;
-      this.proposed = factor * h;
-      this.requireProgress(h, error);
     }
   }
 
   /** Every step has been checked already. */
   async verify(): Promise<void> {}
 
-  private requireProgress(h: number, error: number): void {
+  private async attempt(h: number): Promise<{ errors: number[]; sizes: number[] }> {
     const { time, timing } = this;
-    if (this.proposed > SHORTEST_STEP * Math.max(timing.to - timing.from, 10 * Math.abs(time))) return;
-    if (!Number.isFinite(error)) throw nonFinite(this.field, timing.name, time, time + h, `in step ${this.steps + 1}`);
-    const reason = `the step shrank to ${formatNumber(h, 2)} at ${timing.name} = ${formatNumber(time)} without meeting the tolerance`;
-    throw new RunError(reason, `Look for a term that is singular at that time, or loosen rtol and atol.`, time);
+    const { method, state, gauges } = this.workspace;
+    const { result, check, tolerances, distances } = this.control;
+    if (method.attempt) {
+      method.attempt(state, result, check, time, h);
+    } else {
+      for (const trial of [check, result]) gauges.copy(trial, state);
+      for (const [trial, from, length] of [
+        [check, time, h],
+        [result, time, h / 2],
+        [result, time + h / 2, h / 2],
+      ] as const) {
+        method.restart?.();
+        method.step(trial, from, length);
+      }
+    }
+    // The scales of the step before usually serve, and then one download brings everything.
+    const assumed = tolerances.atols(h);
+    const pending = [gauges.sizes(result), distances(result, check, assumed, timing.rtol)];
+    const [sizes, measured] = await Promise.all(pending.map((each) => each()));
+    const atols = tolerances.atols(h, sizes);
+    const served = atols.every((atol, at) => atol < 2 * assumed[at] && assumed[at] < 2 * atol);
+    const errors = served ? measured : await distances(result, check, atols, timing.rtol)();
+    return {
+      errors: errors.map((error, at) => (Number.isFinite(sizes[at]) ? error / this.divisor : Number.NaN)),
+      sizes,
+    };
+  }
+
+  private failure(h: number, errors: readonly number[]): Promise<Error> {
+    const { state, views, diagnosis } = this.workspace;
+    const { result, check, tolerances } = this.control;
+    const broken = errors.findIndex((error) => !Number.isFinite(error));
+    if (broken >= 0) return diagnosis.failedStep(state, this.time, h, this.steps + 1, views[broken]);
+    const worst = errors.indexOf(Math.max(...errors));
+    return diagnosis.stalled(state, [result, check], views[worst], this.time, h, tolerances.growthOf(worst));
   }
 }

@@ -1,38 +1,68 @@
 // Everything between a problem and its first step.
-import { type Backend, BackendError, type DeviceBuffer } from '../../kernels/backend.js';
+import { type Backend, BackendError, BYTES } from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import { forEachRow } from '../../kernels/expr/evaluate.js';
-import { gridNorms, gridSystem } from '../discretise/grid-system.js';
-import { FieldKernels } from '../discretise/kernels.js';
+import * as real from '../../kernels/expr/real.js';
+import { Analysis } from '../discretise/analysis.js';
 import { atTime } from '../discretise/mesh.js';
-import { halvingsNeeded } from '../discretise/roughness.js';
-import { discretise, type Scheme } from '../discretise/scheme.js';
-import { chooseSplitting, type Splitting } from '../discretise/splitting.js';
+import { freeBox } from '../discretise/well-posed.js';
 import { RunError } from '../errors.js';
-import { adiRosenbrock } from '../methods/adi-rosenbrock.js';
-import type { Method } from '../methods/system.js';
 import type { Problem } from '../model/problem.js';
 import { AdaptiveSteps } from './adaptive-steps.js';
-import { advectionCautions, fixedStepCautions, orderCaution, singlePrecisionCautions } from './cautions.js';
+import { jumpCautions, underflowCautions } from './cautions.js';
 import { type Choice, chooseBackend, cpuChoice, DEFAULT_RTOL, openBackend } from './choose-backend.js';
+import { chooseMethod, type MethodChoice } from './choose-method.js';
+import { Diagnosis } from './diagnosis.js';
 import { FixedSteps, stretchesOf } from './fixed-steps.js';
+import { Gauges, type Measure, readView } from './gauges.js';
+import { generalPlan } from './general-plan.js';
+import { Growth, growthTests } from './growth.js';
 import { jumpsOf } from './jumps.js';
-import type { SizeProbe, Stepper } from './stepper.js';
+import type { DeviceState, Plan, View } from './plan.js';
+import { ResolutionWatch } from './resolution.js';
+import { splitPlan } from './split-plan.js';
+import type { Stepper, Workspace } from './stepper.js';
+import { Tolerances } from './tolerances.js';
 
 export interface Assembly {
   readonly backend: Backend;
-  readonly scheme: Scheme;
-  readonly splitting: Splitting;
-  readonly method: Method;
-  readonly state: DeviceBuffer;
+  readonly analysis: Analysis;
+  readonly methodName: string;
+  readonly plan: Plan;
   readonly stepper: Stepper;
+  readonly watch: ResolutionWatch;
   readonly warnings: readonly string[];
   readonly notes: readonly string[];
 }
 
-function refuseInitial({ problem, field, survey, conditions }: Scheme, initial: z.Complex): never {
-  const where = survey.findNonFinite([initial], conditions.free);
-  const path = ['initial', field.name];
+interface Setting extends Workspace {
+  readonly analysis: Analysis;
+  readonly choice: MethodChoice;
+  readonly plan: Plan;
+  readonly backend: Backend;
+  /** Of the initial state. */
+  readonly sizes: readonly number[];
+  readonly spare: DeviceState;
+  readonly warnings: string[];
+  readonly notes: string[];
+}
+
+function writeInitial({ mesh, problem }: Analysis, { state, views }: Plan): void {
+  for (const [part, buffer] of state.entries()) {
+    const own = views.filter((view) => view.part === part).sort((a, b) => a.plane - b.plane);
+    const planes = own.flatMap(({ initial, planes }) => z.toPlanes(mesh.sample(initial), planes));
+    if (own.length > 0)
+      buffer.write((accept) => forEachRow(planes, { shape: mesh.shape, scalars: { t: problem.time.from } }, accept));
+  }
+}
+
+function refuseInitial(analysis: Analysis, { name, rateOf, initial }: View): never {
+  const { problem, survey, mesh } = analysis;
+  const where = survey.findNonFinite(
+    [atTime(mesh.sample(initial), problem.time.from)],
+    freeBox(analysis, rateOf ?? name),
+  );
+  const path = ['initial', name];
   if (where === undefined) {
     const remedy = 'Check the boundary values at that time; in f32, keep values below 1e38.';
     throw problem.source.error(path, 'the state at the start is not finite in this precision', remedy);
@@ -41,48 +71,104 @@ function refuseInitial({ problem, field, survey, conditions }: Scheme, initial: 
   throw problem.source.error(path, `the initial value is not finite${where}`, remedy);
 }
 
-async function assembleOn(backend: Backend, problem: Problem, notes: string[]): Promise<Assembly> {
-  const { time } = problem;
-  const [field] = problem.fields;
-  const kernels = new FieldKernels(backend, field.planes);
-  // First, so that a grid too large is refused before its coefficients are looked over.
-  const state = kernels.allocate();
-  const scheme = discretise(problem);
-  const splitting = chooseSplitting(scheme);
-  const system = await gridSystem(scheme, splitting, kernels);
-  const method = adiRosenbrock(system);
-  const trials = time.steps === undefined ? { whole: system.createVector(), halves: system.createVector() } : undefined;
-  const largest = await kernels.largest('size', z.magnitude(kernels.u));
-  const probe: SizeProbe = (u) => largest({ u });
+async function requireFiniteRates({ analysis, plan, gauges, diagnosis, spare }: Setting): Promise<void> {
+  const { from, to } = analysis.problem.time;
+  if (!plan.euler) return;
+  plan.euler(spare, plan.state, from, 1e-9 * (to - from));
+  if ((await gauges.sizes(spare)()).every(Number.isFinite)) return;
+  const { field, where = '' } = (await diagnosis.singularStart(plan.state, from)) ?? {};
+  const { formula } = analysis.evolutions.find((each) => each.field.name === field) ?? analysis.evolutions[0];
+  const remedy =
+    'Look for a division by zero, a vanishing factor of the time derivative, or the root or log of a negative number.';
+  formula.refuse(`at the initial state, the equation is not finite${where}`, remedy, 0);
+}
 
-  const initial = atTime(scheme.mesh.sample(field.initial), time.from);
-  state.write((accept) => forEachRow(z.toPlanes(initial, field.planes), { shape: backend.shape }, accept));
-  for (const vector of [state, ...Object.values(trials ?? {})]) system.start(vector, time.from);
-  const size = await probe(state)();
-  if (!Number.isFinite(size)) refuseInitial(scheme, initial);
+async function adaptiveSteps(setting: Setting): Promise<Stepper> {
+  const { analysis, plan, backend, gauges, sizes, spare } = setting;
+  const { time } = analysis.problem;
+  const jumps = Object.values(jumpsOf(analysis)).flat();
+  const stops = [...time.stops, ...jumps].sort((a, b) => a - b);
+  const timing = { ...time, stops, rtol: time.rtol ?? DEFAULT_RTOL[backend.precision] };
+  const check = plan.createState();
+  const tolerances = new Tolerances(timing, plan.views, BYTES[backend.precision] === 4 ? 2 ** -23 : 2 ** -52, sizes);
+  const stepper = new AdaptiveSteps(timing, setting, {
+    result: spare,
+    check,
+    tolerances,
+    distances: await gauges.distances(),
+  });
+  await stepper.chooseFirstStep(plan.euler);
+  return stepper;
+}
 
-  const warnings = [...problem.findings.warnings, ...advectionCautions(scheme)];
-  const aboutOrder = orderCaution(scheme, initial);
-  if (aboutOrder) (problem.solver.spaceOrder === 4 ? warnings : notes).push(aboutOrder);
-  if (backend.precision === 'f32') warnings.push(...singlePrecisionCautions(scheme, initial, size));
+/** Growth that does not depend on the state is no sign of a blow-up, and only earns a warning. */
+async function growthMeasure({ analysis, plan, gauges }: Setting): Promise<Measure | undefined> {
+  const { calculus, mesh } = analysis;
+  const levels = growthTests(analysis).map(({ exceeds }) => {
+    const [doubtful, fatal] = Object.values(Growth).map((rate) => exceeds(real.div(real.scalar('h'), rate)));
+    return calculus.unknownsIn(z.complex(fatal)).length > 0 ? real.select(fatal, 2, doubtful) : doubtful;
+  });
+  const onDevice = calculus.replace(z.complex(real.largest(levels)), (jet) => {
+    const isIt = ({ name, rateOf }: View): boolean =>
+      jet.kind === 'jet' && jet.field === (jet.directions.length > 0 ? rateOf : name);
+    return readView(plan.views.find(isIt) as View);
+  });
+  return onDevice.re.op === 'constant' ? undefined : gauges.measure('growth', mesh.sample(onDevice).re);
+}
 
-  const common = { backend, scheme, splitting, method, state, warnings, notes };
-  if (trials) {
-    const stops = [...time.stops, ...Object.values(jumpsOf(scheme)).flat()].sort((a, b) => a - b);
-    const timing = { ...time, stops, rtol: time.rtol ?? DEFAULT_RTOL[backend.precision] };
-    const workspace = { state, ...trials, norms: await gridNorms(system, kernels), probe };
-    return { ...common, stepper: new AdaptiveSteps(timing, method, workspace, field.name) };
-  }
-  const stretches = stretchesOf(time, time.steps as number);
-  warnings.push(...fixedStepCautions(scheme, splitting, stretches));
-  const halvings = await halvingsNeeded(scheme, kernels, state, size, { t: time.from, h: stretches[0].h });
+async function fixedSteps(setting: Setting, steps: number): Promise<Stepper> {
+  const { analysis, choice, plan, gauges, sizes, spare, warnings, notes } = setting;
+  const { time } = analysis.problem;
+  const stretches = stretchesOf(time, steps);
+  warnings.push(...jumpCautions(analysis, stretches, !choice.separated && choice.character.axes === 1));
+  const halvings = await plan.halvings(gauges, spare, Math.max(...sizes), stretches[0].h);
   if (halvings > 0) {
     notes.push(
       `The initial data change too fast for the step, so the first step was taken in ${2 * halvings} growing parts.`,
     );
   }
-  const names = { field: field.name, time: time.name };
-  return { ...common, stepper: new FixedSteps(stretches, halvings, method, state, probe, names) };
+  const growth = choice.separated || plan.form === 'explicit' ? undefined : await growthMeasure(setting);
+  return new FixedSteps(stretches, setting, { halvings, growth, saved: spare, timeName: time.name });
+}
+
+async function assembleOn(backend: Backend, problem: Problem, notes: string[]): Promise<Assembly> {
+  const analysis = new Analysis(problem);
+  const choice = chooseMethod(analysis);
+  const plan = await (choice.separated
+    ? splitPlan(analysis, choice.separated, backend)
+    : generalPlan(analysis, choice, backend));
+  const { method, state, views } = plan;
+  const [gauges, spare] = [await Gauges.create(plan, backend), plan.createState()];
+  writeInitial(analysis, plan);
+  plan.start(state, problem.time.from);
+  const sizes = await gauges.sizes(state)();
+  for (const [at, view] of views.entries()) if (!Number.isFinite(sizes[at])) refuseInitial(analysis, view);
+
+  const warnings = [...problem.findings.warnings, ...choice.warnings, ...plan.warnings];
+  if (backend.precision === 'f32')
+    warnings.push(...views.flatMap((view, at) => underflowCautions(analysis, view, sizes[at])));
+  notes.push(...(choice.reason ? [`The method is ${choice.name}, since ${choice.reason}.`] : []), ...plan.notes);
+  const diagnosis = new Diagnosis(analysis, views, plan.form !== 'explicit');
+  const setting = {
+    analysis,
+    choice,
+    plan,
+    backend,
+    method,
+    state,
+    views,
+    gauges,
+    diagnosis,
+    sizes,
+    spare,
+    warnings,
+    notes,
+  };
+  await requireFiniteRates(setting);
+  const { steps } = problem.time;
+  const stepper = await (steps === undefined ? adaptiveSteps(setting) : fixedSteps(setting, steps));
+  const watch = await ResolutionWatch.create(analysis, views, gauges);
+  return { backend, analysis, methodName: choice.name, plan, stepper, watch, warnings, notes };
 }
 
 async function assembleAs(choice: Choice, problem: Problem): Promise<Assembly> {

@@ -1,7 +1,10 @@
-// Equal steps. Nothing is read back as they go: checks on the state are queued with them, and fetched by `verify`.
-import type { Method, Vector } from '../methods/system.js';
+// Equal steps. Nothing is read back as they go: checks on the state are queued with them, and fetched by `verify`. If
+// one has failed, the steps since the last verified state are taken again, to stop just before the one at fault.
+import { formatNumber } from '../errors.js';
+import type { State } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
-import { nonFinite, type SizeProbe, type Stepper } from './stepper.js';
+import type { Measure, Pending } from './gauges.js';
+import type { Stepper, Workspace } from './stepper.js';
 
 /** A check reads the whole field, which at this rate costs about 1% of the run. */
 const STEPS_PER_CHECK = 16;
@@ -31,64 +34,141 @@ function gradedParts(h: number, halvings: number): number[] {
   return lengths.flatMap((each) => [each, each]);
 }
 
+interface Cursor {
+  readonly time: number;
+  readonly steps: number;
+  readonly stretch: number;
+  readonly doneInStretch: number;
+  readonly isMidStep: boolean;
+}
+
+/** Of the step that starts at `from`. */
+interface Check {
+  readonly from: Cursor;
+  readonly growth?: Pending<number>;
+  readonly sizes?: Pending<number[]>;
+}
+
+export interface Guards {
+  /** How often the start of the first step is to be halved. */
+  readonly halvings: number;
+  /** 1 if the step is long for the growth of the state, and 2 if it is too long to be taken. */
+  readonly growth?: Measure;
+  readonly saved: State;
+  readonly timeName: string;
+}
+
 export class FixedSteps implements Stepper {
-  time: number;
-  steps = 0;
   readonly rejected = 0;
-  private stretch = 0;
-  private doneInStretch = 0;
-  private isMidStep = false;
-  private sound: { time: number; steps: number };
-  private checks: { time: number; steps: number; size: () => Promise<number> }[] = [];
+  readonly warnings: string[] = [];
+  private cursor: Cursor;
+  private savedAt: Cursor;
+  private checks: Check[] = [];
 
   constructor(
     private readonly stretches: readonly Stretch[],
-    /** How often the start of the first step is to be halved. */
-    private readonly halvings: number,
-    private readonly method: Method,
-    private readonly state: Vector,
-    private readonly probe: SizeProbe,
-    private readonly names: { field: string; time: string },
+    private readonly workspace: Workspace,
+    private readonly guards: Guards,
   ) {
-    this.time = stretches[0].from;
-    this.sound = { time: this.time, steps: 0 };
+    this.cursor = { time: stretches[0].from, steps: 0, stretch: 0, doneInStretch: 0, isMidStep: false };
+    this.savedAt = this.save();
+  }
+
+  get time(): number {
+    return this.cursor.time;
+  }
+
+  get steps(): number {
+    return this.cursor.steps;
   }
 
   step(limit: number): void {
-    const { from, to, steps, h } = this.stretches[this.stretch];
-    const planned = this.doneInStretch + 1 === steps ? to : from + (this.doneInStretch + 1) * h;
-    const isCutShort = limit < planned - 1e-9 * h;
-    const end = isCutShort ? limit : planned;
-    // The very same h each time lets the back end keep its pivots.
-    this.take(isCutShort || this.isMidStep ? end - this.time : h);
-    [this.time, this.isMidStep] = [end, isCutShort];
-    if (!isCutShort && ++this.doneInStretch === steps) [this.stretch, this.doneInStretch] = [this.stretch + 1, 0];
-    if (++this.steps % STEPS_PER_CHECK === 0) this.queueCheck();
+    const check = this.checkedStep(limit, (this.steps + 1) % STEPS_PER_CHECK === 0);
+    if (check.growth || check.sizes) this.checks.push(check);
   }
 
   async verify(): Promise<void> {
-    if ((this.checks.at(-1) ?? this.sound).steps < this.steps) this.queueCheck();
-    for (const check of this.checks) {
-      if (!Number.isFinite(await check.size())) {
-        const steps = `in steps ${this.sound.steps + 1} to ${check.steps}`;
-        throw nonFinite(this.names.field, this.names.time, this.sound.time, check.time, steps);
-      }
-      this.sound = check;
+    if (this.cursor === this.savedAt) return;
+    const { gauges, state } = this.workspace;
+    let sound = this.savedAt;
+    for (const check of [...this.checks.splice(0), { from: this.cursor, sizes: gauges.sizes(state) }]) {
+      if (await this.faultOf(check)) throw await this.retrace(sound);
+      if (check.sizes) sound = check.from;
     }
-    this.checks = [];
+    this.savedAt = this.save();
   }
 
-  private take(h: number): void {
+  private async faultOf({ from, growth, sizes }: Check): Promise<{ view?: number } | undefined> {
+    const level = (await growth?.()) ?? 0;
+    if (level >= 2) return {};
+    if (level >= 1 && this.warnings.length === 0) {
+      const when = `${this.guards.timeName} = ${formatNumber(from.time, 3)}`;
+      this.warnings.push(
+        `At ${when} the steps are too long for the growth of the solution, which may be meaningless after that. Use more, or rtol.`,
+      );
+    }
+    const view = (await sizes?.())?.findIndex((size) => !Number.isFinite(size)) ?? -1;
+    return view >= 0 ? { view } : undefined;
+  }
+
+  private async retrace(sound: Cursor): Promise<Error> {
+    const { diagnosis, state, views } = this.workspace;
+    const end = this.time;
+    this.restore();
+    while (this.time < sound.time) this.advance(sound.time);
+    for (;;) {
+      this.savedAt = this.save();
+      const fault = await this.faultOf(this.checkedStep(end, true));
+      if (!fault && this.time < end) continue;
+      const h = this.time - this.savedAt.time;
+      this.restore();
+      return diagnosis.failedStep(state, this.time, h, this.steps + 1, views[fault ? (fault.view ?? -1) : 0]);
+    }
+  }
+
+  private save(): Cursor {
+    this.workspace.gauges.copy(this.guards.saved, this.workspace.state);
+    return this.cursor;
+  }
+
+  private restore(): void {
+    this.workspace.gauges.copy(this.workspace.state, this.guards.saved);
+    this.workspace.method.restart?.();
+    this.cursor = this.savedAt;
+  }
+
+  private checkedStep(limit: number, isSized: boolean): Check {
+    const { gauges, state } = this.workspace;
+    const from = this.cursor;
+    const { h } = this.stretches[from.stretch];
+    const growth = this.guards.growth?.(state, { t: from.time + h / 2, h });
+    this.advance(limit);
+    return { from, growth, sizes: isSized ? gauges.sizes(state) : undefined };
+  }
+
+  private advance(limit: number): void {
+    const { method, state } = this.workspace;
+    const { time, stretch, doneInStretch, isMidStep } = this.cursor;
+    const { from, to, steps, h } = this.stretches[stretch];
+    const isLast = doneInStretch + 1 === steps;
+    const planned = isLast ? to : from + (doneInStretch + 1) * h;
+    const isCutShort = limit < planned - 1e-9 * h;
+    const end = isCutShort ? limit : planned;
+    // The very same h each time lets the back end keep its pivots.
+    const length = isCutShort || isMidStep ? end - time : h;
     // Every piece of a first step that is cut short is graded: the earliest may be too brief to damp anything.
-    const isGraded = this.halvings > 0 && this.stretch === 0 && this.doneInStretch === 0;
-    let time = this.time;
-    for (const length of isGraded ? gradedParts(h, this.halvings) : [h]) {
-      this.method.step(this.state, time, length);
-      time += length;
+    const isGraded = this.guards.halvings > 0 && stretch === 0 && doneInStretch === 0;
+    if (doneInStretch === 0) method.restart?.();
+    let start = time;
+    for (const part of isGraded ? gradedParts(length, this.guards.halvings) : [length]) {
+      method.step(state, start, part);
+      start += part;
     }
-  }
-
-  private queueCheck(): void {
-    this.checks.push({ time: this.time, steps: this.steps, size: this.probe(this.state) });
+    const next = isCutShort
+      ? { stretch, doneInStretch }
+      : isLast
+        ? { stretch: stretch + 1, doneInStretch: 0 }
+        : { stretch, doneInStretch: doneInStretch + 1 };
+    this.cursor = { ...next, time: end, steps: this.steps + 1, isMidStep: isCutShort };
   }
 }

@@ -1,8 +1,7 @@
 import * as z from '../../kernels/expr/complex.js';
 import { scalarEvaluator } from '../../kernels/expr/evaluate.js';
 import { nodesOf, Uses } from '../../kernels/expr/node.js';
-import { coefficientsOf } from '../discretise/operator.js';
-import type { Scheme } from '../discretise/scheme.js';
+import type { Analysis } from '../discretise/analysis.js';
 import type { Problem } from '../model/problem.js';
 
 const SAMPLES = 2048;
@@ -30,11 +29,17 @@ function jumpTimes(values: readonly z.Complex[], { findings, time: { from, to } 
   return times.sort((a, b) => a - b);
 }
 
-export function jumpsOf({ problem, operator, conditions }: Scheme): { inEquation: number[]; inBoundary: number[] } {
+export function jumpsOf({ problem, evolutions, ends, calculus }: Analysis): {
+  inEquation: number[];
+  inBoundary: number[];
+} {
   return {
-    inEquation: jumpTimes([operator.potential, operator.source, ...operator.parts.flatMap(coefficientsOf)], problem),
+    inEquation: jumpTimes(
+      evolutions.map(({ rate }) => calculus.expand(rate)),
+      problem,
+    ),
     inBoundary: jumpTimes(
-      conditions.all.flatMap(({ data, transfer }) => [data, transfer]),
+      ends.map(({ data }) => data),
       problem,
     ),
   };

@@ -5,7 +5,7 @@ import * as z from '../../kernels/expr/complex.js';
 import { forEachRow } from '../../kernels/expr/evaluate.js';
 import { volume } from '../../kernels/space.js';
 import type { Mesh } from '../discretise/mesh.js';
-import { coordinates } from '../model/grid.js';
+import { coordinates, GEOMETRIES } from '../model/grid.js';
 import type { Field } from '../model/types.js';
 import type { Assembly } from './assemble.js';
 
@@ -28,9 +28,10 @@ export interface Summary {
   threads?: number;
   precision: 'f32' | 'f64';
   method: string;
-  form: 'factorised' | 'per-axis' | 'averaged';
-  spaceOrder: 2 | 4;
-  grid: Record<string, { from: number; to: number; points: number; periodic: boolean }>;
+  form: 'factorised' | 'per-axis' | 'averaged' | 'explicit';
+  /** 1 for upwind differences. */
+  spaceOrder: 1 | 2 | 4;
+  grid: Record<string, { from: number; to: number; points: number; periodic: boolean; geometry?: string }>;
   time: { name: string; from: number; reached: number };
   steps: number;
   rejected: number;
@@ -45,7 +46,10 @@ export interface Summary {
 }
 
 export interface Result {
-  /** With the grid's axes in order, and boundary nodes included. A complex field is `{ re, im }`. */
+  /**
+   * With the grid's axes in order, and boundary nodes included. A complex field is `{ re, im }`. A field `u` of
+   * second order in time comes with `u_t`.
+   */
   fields: Record<string, Field>;
   coordinates: Record<string, Float64Array>;
   summary: Summary;
@@ -89,22 +93,51 @@ async function errorAgainst(
   };
 }
 
+/** The planes of each view. Before the first step they are the data as given, whatever the conditions say. */
+export async function readViews({ plan, analysis, stepper, backend }: Assembly): Promise<FloatArray[][]> {
+  const { mesh } = analysis;
+  if (stepper.steps === 0) {
+    return plan.views.map(({ initial, planes }) => {
+      const exprs = z.toPlanes(mesh.sample(initial), planes);
+      const arrays = exprs.map(
+        () => new (backend.precision === 'f32' ? Float32Array : Float64Array)(volume(mesh.shape)),
+      );
+      forEachRow(exprs, { shape: mesh.shape, scalars: { t: stepper.time } }, (rows, i, j) => {
+        for (const [plane, row] of rows.entries()) arrays[plane].set(row, (i * mesh.shape[1] + j) * mesh.shape[2]);
+      });
+      return arrays;
+    });
+  }
+  const parts = new Map<number, FloatArray[]>();
+  for (const { part } of plan.views) if (!parts.has(part)) parts.set(part, await plan.state[part].read());
+  return plan.views.map(({ part, plane, planes }) => (parts.get(part) as FloatArray[]).slice(plane, plane + planes));
+}
+
 export async function collectResult(assembly: Assembly, seconds: Summary['seconds']): Promise<Result> {
-  const { backend, scheme, stepper } = assembly;
-  const { field, mesh, problem } = scheme;
-  const planes = await assembly.state.read();
-  const [re, im] = planes.map((plane) =>
-    ndarray(
-      plane,
-      mesh.axes.map(({ points }) => points),
-    ),
-  );
-  const error = field.exact && (await errorAgainst(field.exact, planes, mesh, stepper.time));
-  const isMeasured = error !== undefined && Number.isFinite(error.rms);
-  const unmeasured =
-    error && !isMeasured ? [`exact.${field.name} is not finite at some node, so no error is reported.`] : [];
+  const { backend, plan, stepper } = assembly;
+  const { mesh, problem } = assembly.analysis;
+  const warnings = [
+    ...assembly.warnings,
+    ...stepper.warnings,
+    ...(await assembly.watch.warnings(plan.state, stepper.time)),
+  ];
+  const fields: [string, Field][] = [];
+  const errors: [string, FieldError][] = [];
+  for (const [at, planes] of (await readViews(assembly)).entries()) {
+    const { name, exact } = plan.views[at];
+    const [re, im] = planes.map((plane) =>
+      ndarray(
+        plane,
+        mesh.axes.map(({ points }) => points),
+      ),
+    );
+    fields.push([name, im ? { re, im } : re]);
+    const error = exact && (await errorAgainst(exact, planes, mesh, stepper.time));
+    if (error && Number.isFinite(error.rms)) errors.push([name, error]);
+    else if (error) warnings.push(`exact.${name} is not finite at some node, so no error is reported.`);
+  }
   return {
-    fields: { [field.name]: im ? { re, im } : re },
+    fields: Object.fromEntries(fields),
     coordinates: Object.fromEntries(mesh.axes.map((axis) => [axis.name, coordinates(axis)])),
     summary: {
       formatVersion: 1,
@@ -113,18 +146,21 @@ export async function collectResult(assembly: Assembly, seconds: Summary['second
       software: backend.software,
       ...(backend.threads === undefined ? {} : { threads: backend.threads }),
       precision: backend.precision,
-      method: assembly.method.name,
-      form: assembly.splitting.form,
-      spaceOrder: scheme.spaceOrder,
+      method: assembly.methodName,
+      form: plan.form,
+      spaceOrder: plan.spaceOrder,
       grid: Object.fromEntries(
-        mesh.axes.map(({ name, from, to, points, periodic }) => [name, { from, to, points, periodic }]),
+        mesh.axes.map(({ name, from, to, points, periodic, curvature }) => [
+          name,
+          { from, to, points, periodic, ...(curvature > 0 ? { geometry: GEOMETRIES[curvature] } : {}) },
+        ]),
       ),
       time: { name: problem.time.name, from: problem.time.from, reached: stepper.time },
       steps: stepper.steps,
       rejected: stepper.rejected,
       seconds: { ...seconds },
-      ...(isMeasured ? { error: { [field.name]: error } } : {}),
-      warnings: [...assembly.warnings, ...unmeasured],
+      ...(errors.length > 0 ? { error: Object.fromEntries(errors) } : {}),
+      warnings,
       notes: [...assembly.notes],
     },
   };

@@ -43,6 +43,12 @@ export interface Simulation {
   dispose(): void;
 }
 
+/** Is shown the run between steps, as often as it asks. */
+export interface Recorder {
+  isDue(time: number): boolean;
+  record(assembly: Assembly): Promise<void>;
+}
+
 const now = (): number => performance.now() / 1000;
 
 /** Lets timers and events run, so that a signal can fire. */
@@ -59,6 +65,7 @@ class Run implements Simulation {
   constructor(
     private readonly assembly: Assembly,
     setupSeconds: number,
+    private readonly recorder?: Recorder,
   ) {
     this.seconds = { setup: setupSeconds, stepping: 0 };
   }
@@ -68,7 +75,7 @@ class Run implements Simulation {
   }
 
   get done(): boolean {
-    return this.time >= this.assembly.scheme.problem.time.to;
+    return this.time >= this.assembly.analysis.problem.time.to;
   }
 
   advance(options: AdvanceOptions = {}): Promise<void> {
@@ -88,8 +95,8 @@ class Run implements Simulation {
   }
 
   private async run({ steps = Number.POSITIVE_INFINITY, to, signal, onProgress }: AdvanceOptions): Promise<void> {
-    const { backend, stepper, scheme } = this.assembly;
-    const span = scheme.problem.time;
+    const { backend, stepper, analysis, watch, plan } = this.assembly;
+    const span = analysis.problem.time;
     const slack = 1e-12 * (span.to - span.from);
     const limit = to ?? span.to;
     if (!(limit >= this.time - slack && limit <= span.to + slack)) {
@@ -106,6 +113,8 @@ class Run implements Simulation {
       const started = now();
       let taken = 0;
       for (; taken < this.batchSteps && goesOn(); taken++) {
+        watch.follow(plan.state, stepper);
+        if (this.recorder?.isDue(stepper.time)) await this.recorder.record(this.assembly);
         const pending = stepper.step(isAtEnd ? span.to : limit);
         if (pending) await pending;
       }
@@ -139,6 +148,7 @@ class Run implements Simulation {
     try {
       return await work();
     } catch (error) {
+      if (error instanceof RunError) error.result = await collectResult(this.assembly, this.seconds);
       throw error instanceof BackendError ? new RunError(error.message, error.remedy) : error;
     } finally {
       if (this.state === 'busy') this.state = 'idle';
@@ -147,16 +157,28 @@ class Run implements Simulation {
 }
 
 /** Sets up a model, given as an object or as YAML or JSON text, and takes no step yet. */
-export async function createSimulation(model: Model | string): Promise<Simulation> {
+export function createSimulation(model: Model | string): Promise<Simulation> {
+  return setUp(model);
+}
+
+async function setUp(model: Model | string, recorder?: Recorder): Promise<Simulation> {
   const started = now();
   const assembly = await assemble(await readProblem(model));
-  return new Run(assembly, now() - started);
+  return new Run(assembly, now() - started, recorder);
 }
 
 /** Runs a model, given as an object or as YAML or JSON text, to its end. */
-export async function solve(model: Model | string, { signal, onProgress }: RunOptions = {}): Promise<Result> {
+export function solve(model: Model | string, options: RunOptions = {}): Promise<Result> {
+  return solveRecording(model, options);
+}
+
+export async function solveRecording(
+  model: Model | string,
+  { signal, onProgress }: RunOptions,
+  recorder?: Recorder,
+): Promise<Result> {
   signal?.throwIfAborted();
-  const simulation = await createSimulation(model);
+  const simulation = await setUp(model, recorder);
   try {
     await simulation.advance({ signal, onProgress });
     return await simulation.result();

@@ -1,24 +1,25 @@
-import { formatNumber, RunError } from '../errors.js';
+import type { Method, State } from '../methods/system.js';
+import type { Diagnosis } from './diagnosis.js';
+import type { Gauges } from './gauges.js';
+import type { View } from './plan.js';
 
-/** Takes the steps of a run, of whatever lengths it sees fit. */
+/** Takes the steps of a run, of whatever lengths it sees fit. When it throws, the state is the last good one. */
 export interface Stepper {
   readonly time: number;
   readonly steps: number;
   readonly rejected: number;
+  /** What the steps so far have given reason to doubt. */
+  readonly warnings: readonly string[];
   /** One step that ends no later than `limit`. Only error control has to wait for the device. */
   step(limit: number): Promise<void> | void;
-  /** Throws if the solution has stopped being finite. */
+  /** Throws if a step has failed. */
   verify(): Promise<void>;
 }
 
-/** The largest magnitude in a state, queued now and fetched later. */
-export type SizeProbe = (state: object) => () => Promise<number>;
-
-export function nonFinite(field: string, timeName: string, sound: number, broken: number, steps: string): RunError {
-  const [from, to] = [sound, broken].map((time) => `${timeName} = ${formatNumber(time)}`);
-  return new RunError(
-    `${field} became non-finite (NaN or infinite) ${from === to ? `at ${to}` : `between ${from} and ${to}`}, ${steps}`,
-    'Look for a term that is singular at that time, or for growth past the range of the precision.',
-    sound,
-  );
+export interface Workspace {
+  readonly method: Method;
+  readonly state: State;
+  readonly views: readonly View[];
+  readonly gauges: Gauges;
+  readonly diagnosis: Diagnosis;
 }

@@ -1,0 +1,95 @@
+// Chooses the order in space for the general discretisation.
+import * as z from '../../../kernels/expr/complex.js';
+import { axesOfJet, orderAlong } from '../../model/calculus.js';
+import { type Axis, type Face, faceName, facesOf } from '../../model/grid.js';
+import type { Analysis } from '../analysis.js';
+import { endsAt, isSameFace } from '../ends.js';
+import { holdsArray, variesAlong } from '../mesh.js';
+import { atTrialValues } from '../terms.js';
+import { FEWEST_COMPACT_POINTS } from './compact.js';
+
+export interface SpaceOrder {
+  readonly order: 1 | 2 | 4;
+  /** Why order 4 was not used, unless the model asked for order 2. */
+  readonly limit?: string;
+  /** A flux was expanded by the chain rule, and is no longer conserved exactly. */
+  readonly expandsFlux?: boolean;
+  /** The faces about which the solution is even. */
+  readonly mirrors: readonly Face[];
+}
+
+function obstacleAlong(analysis: Analysis, axis: Axis): string | undefined {
+  const { evolutions, ends, calculus, survey, mesh } = analysis;
+  const differentiated = evolutions.filter(({ field }) => analysis.orderOf(field.name, axis) > 0);
+  if (differentiated.length === 0) return undefined;
+  if (axis.curvature > 0) return `${axis.name} is a radius`;
+  if (!axis.periodic && axis.points < FEWEST_COMPACT_POINTS)
+    return `${axis.name} has fewer than ${FEWEST_COMPACT_POINTS} points`;
+  for (const { field } of differentiated) {
+    for (const face of facesOf(axis)) {
+      const [end] = endsAt(ends, face, field.name);
+      if (analysis.orderOf(field.name, axis) < 2)
+        return `${field.name} has no second derivative along ${axis.name}, which has ends`;
+      if (!end) return `${field.name} has no condition at ${faceName(face)}`;
+      if (calculus.jetsIn(end.data).some(({ directions }) => directions.length > 0))
+        return `the condition at ${faceName(face)} ties two derivatives together`;
+    }
+    const isRough = evolutions.some((each) =>
+      [[axis], [axis, axis]].some((directions) =>
+        survey.isRough(mesh.sample(atTrialValues(analysis.coefficient(each, directions, field.name), calculus))),
+      ),
+    );
+    if (isRough) return `the coefficient of a derivative along ${axis.name} has a jump or a kink`;
+  }
+  return undefined;
+}
+
+function obstacle(analysis: Analysis): string | undefined {
+  for (const jet of analysis.jets) {
+    const axes = axesOfJet(jet);
+    if (axes.length > 1) return 'the equation has a mixed derivative';
+    if (axes.length === 0) continue;
+    if (jet.directions.includes('time')) return 'a rate of change is differentiated in space';
+    if (jet.directions.length > 2) return 'the equation has a third or fourth derivative';
+  }
+  return analysis.mesh.axes.map((axis) => obstacleAlong(analysis, axis)).find(Boolean);
+}
+
+/** The fluxes that are more than a derivative with a constant coefficient. */
+function trueFluxes({ evolutions, calculus, mesh }: Analysis): z.Complex[] {
+  return calculus.unknownsIn(...evolutions.map(({ rate }) => rate)).flatMap((unknown) => {
+    if (unknown.kind !== 'divergence') return [];
+    const coefficients = calculus.unknownsIn(unknown.flux).map(({ symbol }) => calculus.partial(unknown.flux, symbol));
+    const varies =
+      calculus.unknownsIn(...coefficients).length > 0 ||
+      mesh.axes.some((axis) => axis === unknown.axis && variesAlong(axis, ...coefficients));
+    return varies ? [unknown.flux] : [];
+  });
+}
+
+function isMirror(analysis: Analysis, face: Face): boolean {
+  const { ends, jets, evolutions } = analysis;
+  return (
+    ends.every((end) => !isSameFace(end, face) || (end.order === 1 && z.isZero(end.data))) &&
+    jets.every((jet) => orderAlong(jet, face.axis) !== 1) &&
+    !variesAlong(face.axis, ...evolutions.map(({ rate }) => analysis.calculus.expand(rate)))
+  );
+}
+
+export function spaceOrderOf(analysis: Analysis): SpaceOrder {
+  const { calculus, survey, mesh, problem } = analysis;
+  const { spaceOrder, upwind } = problem.solver;
+  const second = (limit?: string): SpaceOrder => ({ order: 2, limit, mirrors: [] });
+  if (upwind) return { order: 1, mirrors: [] };
+  if (spaceOrder === 2) return second();
+  const limit = obstacle(analysis);
+  if (limit) return second(limit);
+  const fluxes = trueFluxes(analysis);
+  if (fluxes.length > 0 && spaceOrder !== 4)
+    return second('a flux is differenced whole, to conserve it; spaceOrder 4 would expand it');
+  const isRough = (flux: z.Complex): boolean =>
+    holdsArray(flux) || survey.isRough(mesh.sample(atTrialValues(flux, calculus)));
+  if (fluxes.some(isRough)) return second('a flux has a jump or a kink, or is known only at the nodes');
+  const mirrors = mesh.axes.flatMap(facesOf).filter((face) => isMirror(analysis, face));
+  return { order: 4, expandsFlux: fluxes.length > 0, mirrors };
+}

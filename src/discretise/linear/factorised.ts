@@ -1,0 +1,60 @@
+// The factorised form: (Mx − γhKx)(My − γhKy)(Mz − γhKz)·δ = h·F.
+import * as z from '../../../kernels/expr/complex.js';
+import type { Factorised } from '../../methods/split-system.js';
+import { SlopeTerms, valueCorrection } from './boundary-terms.js';
+import { type Factors, factorsOf, tripleFactor } from './factors.js';
+import { type FieldKernels, type Launch, STEP } from './field-kernels.js';
+import type { Scheme } from './scheme.js';
+import type { Splitting } from './splitting.js';
+import { applyAll, applyStencil, throughMasses } from './stencil.js';
+
+async function interiorRhs(
+  { axes, conditions, source, spaceOrder }: Scheme,
+  factors: Factors,
+  kernels: FieldKernels,
+): Promise<Launch[]> {
+  const { u } = kernels;
+  const pointwise = z.add(z.mul(factors.inside, u), source);
+  // The masses read it at up to 27 nodes, so it is evaluated once and stored.
+  const isStored = spaceOrder === 4 && !z.isZero(pointwise);
+  const store = isStored ? [await kernels.map('pointwise terms', 'spare', pointwise)] : [];
+  const terms = [
+    ...axes.map((own) =>
+      throughMasses(
+        axes.filter((each) => each !== own),
+        applyStencil(own.stiffness, own.axis, u),
+      ),
+    ),
+    throughMasses(axes, isStored ? kernels.spare : pointwise),
+  ];
+  const triple = factors.hasTripleTerm ? z.mul(2, applyAll(axes, tripleFactor, u)) : 0;
+  return [
+    ...store,
+    await kernels.map('right-hand side', 'k', z.add(z.mul(STEP, z.add(...terms)), triple), [conditions.free]),
+  ];
+}
+
+export async function factorisedForm(scheme: Scheme, splitting: Splitting, kernels: FieldKernels): Promise<Factorised> {
+  const { u, k, solved } = kernels;
+  const factors = factorsOf(scheme, splitting);
+  const rhs = await interiorRhs(scheme, factors, kernels);
+  const solve = await valueCorrection(scheme, factors, kernels);
+  for (const end of scheme.conditions.slopes) {
+    const terms = new SlopeTerms(end, scheme, factors, kernels);
+    rhs.push(...(await terms.forRhs()));
+    solve.push(...(await terms.forSolve()));
+  }
+  for (const each of scheme.axes) {
+    const [output, result] = each === scheme.axes.at(-1) ? ['u', z.add(u, solved)] : ['k', solved];
+    solve.push(await kernels.sweep(each.axis, factors.matrix(each), k, output, result));
+  }
+  return {
+    kind: 'factorised',
+    rhs(k, u, { t, h }): void {
+      for (const launch of rhs) launch({ k, u }, { t, h });
+    },
+    solveAndAdd(u, k, { t, h, gamma, end }): void {
+      for (const launch of solve) launch({ k, u }, { t, h, end, gammaH: gamma * h });
+    },
+  };
+}

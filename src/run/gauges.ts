@@ -1,0 +1,79 @@
+// Measures states on the device. Each measurement is queued at once and fetched later, so one download serves many.
+import type { Backend } from '../../kernels/backend.js';
+import * as z from '../../kernels/expr/complex.js';
+import type { Scalars } from '../../kernels/expr/evaluate.js';
+import type { Expr } from '../../kernels/expr/node.js';
+import * as real from '../../kernels/expr/real.js';
+import { KernelBuilder, type Launch } from '../discretise/kernel-builder.js';
+import type { State } from '../methods/system.js';
+import type { Plan, View } from './plan.js';
+
+export type Pending<T> = () => Promise<T>;
+
+export const together =
+  <T>(pending: readonly Pending<T>[]): Pending<T[]> =>
+  () =>
+    Promise.all(pending.map((each) => each()));
+
+/** The largest value of an expression in the states `a` and `b`. */
+export type Measure = (a: State, scalars?: Scalars, b?: State) => Pending<number>;
+
+export const readView = ({ part, plane, planes }: View, state: 'a' | 'b' = 'a'): z.Complex =>
+  z.fromPlanes(planes, (at) => real.load(state + part, plane + at));
+
+export class Gauges {
+  private readonly builder: KernelBuilder;
+  private readonly copiers: Launch[] = [];
+  private readonly sizers: Measure[] = [];
+
+  private constructor(
+    private readonly plan: Plan,
+    backend: Backend,
+  ) {
+    this.builder = new KernelBuilder(backend, 1);
+    for (const [part, { planes }] of plan.state.entries())
+      for (const state of 'ab') this.builder.declare(state + part, { planes });
+  }
+
+  static async create(plan: Plan, backend: Backend): Promise<Gauges> {
+    const gauges = new Gauges(plan, backend);
+    for (const [part, { planes }] of plan.state.entries()) {
+      const values = Array.from({ length: planes }, (_, plane) => real.load(`b${part}`, plane));
+      gauges.copiers.push(await gauges.builder.map('copy', `a${part}`, values));
+    }
+    for (const view of plan.views) gauges.sizers.push(await gauges.measure('size', z.magnitude(readView(view))));
+    return gauges;
+  }
+
+  copy(to: State, from: State): void {
+    for (const [part, copy] of this.copiers.entries()) copy({ [`a${part}`]: to[part], [`b${part}`]: from[part] });
+  }
+
+  /** The largest magnitude of each view; not finite if any value is not. */
+  sizes(state: State): Pending<number[]> {
+    return together(this.sizers.map((size) => size(state)));
+  }
+
+  /** For each view, the largest |a − b| / (atol + rtol·|a|). */
+  async distances(): Promise<(a: State, b: State, atols: readonly number[], rtol: number) => Pending<number[]>> {
+    const measures: Measure[] = [];
+    for (const view of this.plan.views) {
+      // Scaled first, so that squares stay within the range of f32.
+      const relative = (value: z.Complex): Expr => z.abs(z.div(value, real.scalar('atol')));
+      const allowed = real.add(1, real.mul(real.scalar('rtol'), relative(readView(view))));
+      measures.push(
+        await this.measure('error norm', real.div(relative(z.sub(readView(view), readView(view, 'b'))), allowed)),
+      );
+    }
+    return (a, b, atols, rtol) => together(measures.map((measure, at) => measure(a, { atol: atols[at], rtol }, b)));
+  }
+
+  async measure(label: string, value: Expr): Promise<Measure> {
+    const launch = await this.builder.largest(label, value);
+    return (a, scalars, b = a) => {
+      const vectors: Record<string, object> = {};
+      for (const part of a.keys()) [vectors[`a${part}`], vectors[`b${part}`]] = [a[part], b[part]];
+      return launch(vectors, scalars);
+    };
+  }
+}

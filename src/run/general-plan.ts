@@ -1,0 +1,132 @@
+// Any method on the general discretisation.
+import type { Backend, DeviceBuffer } from '../../kernels/backend.js';
+import type { Analysis } from '../discretise/analysis.js';
+import { Components } from '../discretise/general/components.js';
+import { type GeneralSystem, generalSystem } from '../discretise/general/grid-system.js';
+import { spaceOrderOf } from '../discretise/general/order.js';
+import { SemiDiscrete } from '../discretise/general/semi-discrete.js';
+import { LinearPart } from '../discretise/general/stiffness.js';
+import { requireWellPosed } from '../discretise/well-posed.js';
+import { formatNumber } from '../errors.js';
+import { adiRosenbrock } from '../methods/adi-rosenbrock.js';
+import { METHODS } from '../methods/catalogue.js';
+import { falkner } from '../methods/falkner.js';
+import { ros34pw2 } from '../methods/ros34pw2.js';
+import { secondOrderRosenbrock } from '../methods/second-order-rosenbrock.js';
+import type { Method, State } from '../methods/system.js';
+import type { MethodChoice } from './choose-method.js';
+import type { Gauges } from './gauges.js';
+import { generalCautions } from './general-cautions.js';
+import type { Plan, View } from './plan.js';
+
+/** The largest ωh at which each reformed Falkner method is stable, or for the fourth nearly so. */
+const EXPLICIT_LIMITS = [2, Math.sqrt(3), Math.SQRT2, 1.1];
+/** Past this the polynomials of an adapted Falkner method have thousands of terms. */
+const WIDEST_ADAPTED_STEP = 4000;
+
+async function falknerMethod(
+  { name }: MethodChoice,
+  equations: SemiDiscrete,
+  system: GeneralSystem,
+  backend: Backend,
+  warnings: string[],
+): Promise<Method> {
+  const { time, source } = equations.analysis.problem;
+  const k = METHODS[name].order - 1;
+  const linear = new LinearPart(equations);
+  const periods = (time.to - time.from) * Math.sqrt(linear.bound);
+  const widest = periods / (time.steps ?? Number.POSITIVE_INFINITY);
+  if (name.startsWith('reformed')) {
+    const steps = Math.ceil(periods / EXPLICIT_LIMITS[k - 1]);
+    if (widest > EXPLICIT_LIMITS[k - 1])
+      warnings.push(
+        `${name} is explicit, and may be unstable in fewer than ${steps} steps. Use more, or falkner-${k}.`,
+      );
+    return falkner(system, k);
+  }
+  if (widest > WIDEST_ADAPTED_STEP) {
+    const reason = `on this grid a step of ${name} would take about ${formatNumber(widest, 2)} sweeps`;
+    throw source.error(['solver', 'method'], reason, 'Use more steps, or second-order-rosenbrock.');
+  }
+  return falkner(system, k, await linear.compile(backend));
+}
+
+function viewsOf({ all }: Components, isInTwoParts: boolean): View[] {
+  return all
+    .filter(({ part }) => part === 're')
+    .flatMap(({ evolution: { field }, isVelocity, plane }) => {
+      const velocity = field.velocity && { ...field.velocity, rateOf: field.name, plane };
+      if (isVelocity) return velocity ? [{ ...velocity, part: 0 }] : [];
+      return [{ ...field, part: 0, plane }, ...(isInTwoParts && velocity ? [{ ...velocity, part: 1 }] : [])];
+    });
+}
+
+/** From the step times the rate at which F itself changes, which is large where the state has a jump or a kink. */
+async function halvingsFor(
+  system: GeneralSystem,
+  [u, point]: State,
+  gauges: Gauges,
+  { size, t, h }: { size: number; t: number; h: number },
+): Promise<number> {
+  const [at, change] = [{ t, during: t + h / 2 }, system.createVector()];
+  const largest = async (): Promise<number> => Math.max(...(await gauges.sizes([change])()));
+  system.rate({ out: change }, u, at);
+  const rate = await largest();
+  const brief = (1e-2 * size) / rate;
+  if (!(brief > 0 && brief < h)) return 0;
+  system.combine(point, [
+    [1, u],
+    [brief, change],
+  ]);
+  system.rate({ out: change, keep: -1 }, point, at);
+  const stiffness = (h * (await largest())) / (brief * rate);
+  return stiffness > 8 && Number.isFinite(stiffness) ? Math.ceil(Math.log2(2 * stiffness)) : 0;
+}
+
+export async function generalPlan(analysis: Analysis, choice: MethodChoice, backend: Backend): Promise<Plan> {
+  const { name, character } = choice;
+  const { time, solver, fields } = analysis.problem;
+  const parts = METHODS[name].isForSecondOrder ? 2 : 1;
+  const components = new Components(analysis, parts === 1);
+  const createState = (): DeviceBuffer[] =>
+    Array.from({ length: parts }, () => backend.allocate({ shape: backend.shape, planes: components.all.length }));
+  // First, so that a grid too large is refused before its coefficients are looked over.
+  const state = createState();
+  requireWellPosed(analysis);
+  const equations = new SemiDiscrete(analysis, spaceOrderOf(analysis), components);
+  const system = await generalSystem(equations, backend, parts);
+  const { warnings, notes } = generalCautions(equations, backend.precision);
+
+  const create = (): Promise<Method> => {
+    if (name === 'adi-rosenbrock') return adiRosenbrock(system);
+    if (name === 'second-order-rosenbrock') return secondOrderRosenbrock(system, solver.set ?? 'A');
+    if (name !== 'ros34pw2') return falknerMethod(choice, equations, system, backend, warnings);
+    // The factors leave out mixed derivatives. Uncorrected, that is unstable on three axes, and costs a plate's velocity
+    // two orders.
+    return ros34pw2(system, character.mixedOrder > 0 ? 'consistent' : 'any', time.steps === undefined);
+  };
+  const damps = !character.isLossless && fields.every(({ velocity }) => !velocity);
+  return {
+    method: await create(),
+    form: name.includes('falkner') ? 'explicit' : 'factorised',
+    spaceOrder: equations.space.order,
+    views: viewsOf(components, parts === 2),
+    state,
+    createState,
+    start: (vectors, t) => system.start(vectors, { t, during: t }),
+    euler(out, from, t, h): void {
+      const last = parts - 1;
+      if (last > 0)
+        system.combine(out[0], [
+          [1, from[0]],
+          [h, from[1]],
+        ]);
+      system.combine(out[last], [[1, from[last]]]);
+      system.rate({ out: out[last], weight: h, keep: 1 }, from[0], { t, during: t + h / 2 });
+    },
+    halvings: async (gauges, spare, size, h) =>
+      damps ? halvingsFor(system, [state[0], spare[0]], gauges, { size, t: time.from, h }) : 0,
+    warnings,
+    notes,
+  };
+}

@@ -1,0 +1,32 @@
+// A method on a discretisation on a back end: all that the run loop needs in order to take steps.
+import type { DeviceBuffer } from '../../kernels/backend.js';
+import type { Method, State } from '../methods/system.js';
+import type { Quantity } from '../model/problem.js';
+import type { Gauges } from './gauges.js';
+
+/** Where in a state a field or a velocity is. */
+export interface View extends Quantity {
+  readonly part: number;
+  readonly plane: number;
+  /** Set for a velocity: the field that it belongs to. */
+  readonly rateOf?: string;
+}
+
+export type DeviceState = readonly DeviceBuffer[];
+
+export interface Plan {
+  readonly method: Method;
+  readonly form: 'factorised' | 'per-axis' | 'averaged' | 'explicit';
+  readonly spaceOrder: 1 | 2 | 4;
+  readonly views: readonly View[];
+  readonly state: DeviceState;
+  createState(): DeviceState;
+  /** Makes the initial data a state. Their fixed nodes are overwritten: they need not agree with the conditions. */
+  start(state: State, t: number): void;
+  /** out ← state + h·F, where the plan can evaluate F alone. */
+  readonly euler?: (out: State, state: State, t: number, h: number) => void;
+  /** How often the start of a first step must be halved for it to damp the state's detail; 0 if that is smooth. */
+  halvings(gauges: Gauges, spare: State, size: number, h: number): Promise<number>;
+  readonly warnings: readonly string[];
+  readonly notes: readonly string[];
+}

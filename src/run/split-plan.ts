@@ -1,0 +1,56 @@
+// The one-stage scheme on Numerov's stencils, for fields that are each linear but for pointwise terms.
+import type { Backend, DeviceBuffer } from '../../kernels/backend.js';
+import * as z from '../../kernels/expr/complex.js';
+import type { Analysis } from '../discretise/analysis.js';
+import { FieldKernels } from '../discretise/linear/field-kernels.js';
+import { type GridSystem, gridSystem } from '../discretise/linear/grid-system.js';
+import { interactionStep } from '../discretise/linear/interaction.js';
+import { halvingsNeeded } from '../discretise/linear/roughness.js';
+import { discretise } from '../discretise/linear/scheme.js';
+import type { Separated } from '../discretise/linear/separate.js';
+import { chooseSplitting } from '../discretise/linear/splitting.js';
+import { requireWellPosed } from '../discretise/well-posed.js';
+import { splitAdiRosenbrock } from '../methods/adi-rosenbrock.js';
+import type { Plan } from './plan.js';
+import { orderCaution, splitCautions } from './split-cautions.js';
+
+export async function splitPlan(analysis: Analysis, fields: readonly Separated[], backend: Backend): Promise<Plan> {
+  const { time, solver } = analysis.problem;
+  const kernels = fields.map(({ linear }) => new FieldKernels(backend, linear.field.planes));
+  // First, so that a grid too large is refused before its coefficients are looked over.
+  const first = kernels.map((each) => each.allocate());
+  requireWellPosed(analysis);
+  const interacts = fields.some(({ interaction }) => !z.isZero(interaction));
+  const schemes = fields.map(({ linear }) => discretise(linear, analysis));
+  const splittings = schemes.map((scheme) => chooseSplitting(scheme, interacts));
+  const systems: GridSystem[] = [];
+  for (const [at, scheme] of schemes.entries()) systems.push(await gridSystem(scheme, splittings[at], kernels[at]));
+  const withBalances = (own: readonly DeviceBuffer[]): DeviceBuffer[] => [
+    ...own,
+    ...own.flatMap((u, at) => systems[at].balancesOf(u) as DeviceBuffer[]),
+  ];
+  const state = withBalances(first);
+
+  const aboutOrder = [...new Set(schemes.flatMap((scheme) => orderCaution(scheme) ?? []))];
+  const cautions = schemes.flatMap((scheme, at) => splitCautions(scheme, splittings[at], backend.precision));
+  return {
+    method: splitAdiRosenbrock(systems, interacts ? await interactionStep(fields, analysis, backend) : undefined),
+    form: splittings[0].form,
+    spaceOrder: schemes.every(({ spaceOrder }) => spaceOrder === 4) ? 4 : 2,
+    views: schemes.map(({ field }, part) => ({ ...field, part, plane: 0 })),
+    state,
+    createState: () => withBalances(kernels.map((each) => each.allocate())),
+    start(vectors, t): void {
+      for (const [at, system] of systems.entries()) system.start(vectors[at], t);
+    },
+    async halvings(_gauges, _spare, size, h): Promise<number> {
+      let most = 0;
+      for (const [at, scheme] of schemes.entries()) {
+        most = Math.max(most, await halvingsNeeded(scheme, kernels[at], state[at], size, { t: time.from, h }));
+      }
+      return most;
+    },
+    warnings: [...new Set(cautions), ...(solver.spaceOrder === 4 ? aboutOrder : [])],
+    notes: solver.spaceOrder === 4 ? [] : aboutOrder,
+  };
+}
