@@ -81,7 +81,7 @@ export type Reduction = (buffers: Bindings, scalars?: Scalars) => () => Promise<
 
 /** Buffers and kernels for one grid. */
 export interface Backend {
-  readonly name: 'cpu' | 'webgpu';
+  readonly name: 'cpu' | 'webgpu' | 'gpujs';
   readonly adapter: string;
   /** A GPU interface emulated on the CPU: its times are not GPU times. */
   readonly software: boolean;

@@ -23,10 +23,14 @@ const SWIFTSHADER_MANIFESTS = ['/usr/lib/chromium', '/usr/lib64/chromium-browser
 const instances: GPU[] = [];
 let opened: Promise<Gpu> | undefined;
 
+/** llvmpipe does not call itself a fallback: only its name shows what it is. */
+export function isEmulator(name: string): boolean {
+  return /llvmpipe|lavapipe|softpipe|swiftshader|basic.render|software|\bwarp\b/i.test(name);
+}
+
 function describe(info: GPUAdapterInfo): Omit<Gpu, 'device'> {
   const name = [...new Set([info.vendor, info.architecture, info.device])].filter(Boolean).join(' ').replace(/-$/, '');
-  // llvmpipe does not call itself a fallback: only its name shows what it is.
-  const emulator = /llvmpipe|lavapipe|softpipe|swiftshader|basic.render|\bwarp\b/i.test(`${name} ${info.description}`);
+  const emulator = isEmulator(`${name} ${info.description}`);
   return { name: name || info.description || 'unnamed adapter', software: emulator || info.isFallbackAdapter };
 }
 

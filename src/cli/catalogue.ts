@@ -11,6 +11,7 @@ const BACKENDS = [
   ['auto', 'A hardware GPU for a large grid where f32 will do; otherwise cpu in f64'],
   ['cpu', 'WebAssembly SIMD on threads, in f64 or f32'],
   ['webgpu', 'WGSL compute kernels, in f32'],
+  ['gpujs', 'gpu.js kernels, in f32: for browsers with WebGL 2 and no WebGPU'],
 ];
 
 export async function list(): Promise<void> {

@@ -49,11 +49,12 @@ async function selfChecks(): Promise<Check[]> {
     { backend: 'cpu', precision: 'f64' },
     { backend: 'cpu', precision: 'f32' },
     { backend: 'webgpu', precision: 'f32' },
+    { backend: 'gpujs', precision: 'f32' },
   ];
   const checks: Check[] = [];
   let reference: Result | undefined;
   for (const solver of settings) {
-    if (solver.backend === 'webgpu' && gpuAbsence) {
+    if (solver.backend !== 'cpu' && gpuAbsence) {
       checks.push({ ...solver, status: 'unavailable', detail: gpuAbsence });
       continue;
     }

@@ -23,7 +23,7 @@ program
     ...all,
     one,
   ])
-  .option('--backend <name>', 'auto, cpu or webgpu')
+  .option('--backend <name>', 'auto, cpu, webgpu or gpujs')
   .option('--precision <name>', 'f64 or f32')
   .option('--method <name>', 'auto or adi-rosenbrock')
   .option('--threads <count>', 'threads of the cpu back end')

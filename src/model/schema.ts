@@ -61,7 +61,7 @@ function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
       zod.strictObject({
         method: zod.optional(zod.enum(['auto', 'adi-rosenbrock'])),
         spaceOrder: optional(zod.literal([2, 4]), "4 is Numerov's correction. The default is the highest that holds."),
-        backend: zod.optional(zod.enum(['auto', 'cpu', 'webgpu'])),
+        backend: zod.optional(zod.enum(['auto', 'cpu', 'webgpu', 'gpujs'])),
         precision: zod.optional(zod.enum(['f32', 'f64'])),
         threads: optional(count.check(zod.maximum(256, 'at most 256')), 'For the cpu back end.'),
       }),

@@ -39,7 +39,7 @@ export interface TimeSpan {
 export interface SolverSettings {
   method?: 'auto' | 'adi-rosenbrock';
   spaceOrder?: 2 | 4;
-  backend?: 'auto' | 'cpu' | 'webgpu';
+  backend?: 'auto' | 'cpu' | 'webgpu' | 'gpujs';
   precision?: 'f32' | 'f64';
   threads?: number;
 }

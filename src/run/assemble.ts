@@ -103,7 +103,7 @@ export async function assemble(problem: Problem): Promise<Assembly> {
   const choice = await chooseBackend(problem);
   try {
     return await assembleAs(choice, problem).catch((error) => {
-      const mayFallBack = error instanceof BackendError && choice.name === 'webgpu' && choice.reason;
+      const mayFallBack = error instanceof BackendError && choice.name !== 'cpu' && choice.reason;
       if (!mayFallBack) throw error;
       return assembleAs(cpuChoice(problem, error.message), problem);
     });

@@ -1,5 +1,6 @@
 import type { Backend, Precision } from '../../kernels/backend.js';
 import { openCpu } from '../../kernels/cpu/backend.js';
+import { hasHardwareWebGl } from '../../kernels/gpujs/webgl-context.js';
 import { volume } from '../../kernels/space.js';
 import { hasHardwareGpu } from '../../kernels/webgpu/adapter.js';
 import { shapeOf } from '../model/grid.js';
@@ -12,7 +13,7 @@ export const DEFAULT_RTOL: Record<Precision, number> = { f64: 1e-6, f32: 1e-5 };
 const TIGHTEST_RTOL: Record<Precision, number> = { f64: 1e-14, f32: 1e-6 };
 
 export interface Choice {
-  readonly name: 'cpu' | 'webgpu';
+  readonly name: Backend['name'];
   readonly precision: Precision;
   /** Why `auto` chose it. */
   readonly reason?: string;
@@ -24,7 +25,15 @@ async function reasonAgainstGpu({ axes, solver, time }: Problem): Promise<string
     return 'the grid has too few lines to gain from a GPU';
   const rtol = time.rtol ?? DEFAULT_RTOL[solver.precision ?? 'f64'];
   if (time.steps === undefined && rtol < DEFAULT_RTOL.f32) return `a GPU's f32 cannot be trusted to meet rtol ${rtol}`;
-  return (await hasHardwareGpu()) ? undefined : 'no hardware GPU was found';
+  return (await hasHardwareGpu()) || hasHardwareWebGl() ? undefined : 'no hardware GPU was found';
+}
+
+async function gpuChoice(backend: 'auto' | 'webgpu' | 'gpujs'): Promise<Choice> {
+  if (backend !== 'auto') return { name: backend, precision: 'f32' };
+  const [name, found] = (await hasHardwareGpu())
+    ? (['webgpu', 'there is a hardware GPU'] as const)
+    : (['gpujs', 'only WebGL 2 offers a hardware GPU'] as const);
+  return { name, precision: 'f32', reason: `${found}, and the grid is large` };
 }
 
 export function cpuChoice({ solver }: Problem, reason?: string): Choice {
@@ -34,17 +43,15 @@ export function cpuChoice({ solver }: Problem, reason?: string): Choice {
 export async function chooseBackend(problem: Problem): Promise<Choice> {
   const { solver, source, time } = problem;
   const { backend = 'auto' } = solver;
-  if (backend === 'webgpu' && solver.precision === 'f64') {
+  if ((backend === 'webgpu' || backend === 'gpujs') && solver.precision === 'f64') {
     throw source.error(
       ['solver', 'precision'],
-      'the webgpu back end has no f64',
+      `the ${backend} back end has no f64`,
       'Use precision f32, or the cpu back end.',
     );
   }
   const against = backend === 'auto' ? await reasonAgainstGpu(problem) : undefined;
-  const reason = backend === 'auto' ? 'there is a hardware GPU, and the grid is large' : undefined;
-  const choice: Choice =
-    backend === 'cpu' || against ? cpuChoice(problem, against) : { name: 'webgpu', precision: 'f32', reason };
+  const choice: Choice = backend === 'cpu' || against ? cpuChoice(problem, against) : await gpuChoice(backend);
   const tightest = TIGHTEST_RTOL[choice.precision];
   if (time.rtol !== undefined && time.rtol < tightest) {
     const otherwise = choice.precision === 'f32' ? ', or the cpu back end in f64' : '';
@@ -59,6 +66,7 @@ export async function chooseBackend(problem: Problem): Promise<Choice> {
 
 export async function openBackend({ name, precision }: Choice, { axes, solver }: Problem): Promise<Backend> {
   if (name === 'cpu') return openCpu(shapeOf(axes), precision, solver.threads);
+  if (name === 'gpujs') return (await import('../../kernels/gpujs/backend.js')).openGpuJs(shapeOf(axes));
   const { openWebGpu } = await import('../../kernels/webgpu/backend.js');
   return openWebGpu(shapeOf(axes));
 }

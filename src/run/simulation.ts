@@ -8,7 +8,7 @@ import { collectResult, type Result } from './result.js';
 
 const BATCH_SECONDS = 0.05;
 /** How often to ask whether the solution is still finite: the only thing that fixed steps read back. */
-const VERIFY_SECONDS = { cpu: 0.5, webgpu: 10 };
+const VERIFY_SECONDS = { cpu: 0.5, webgpu: 10, gpujs: 10 };
 
 export interface Progress {
   time: number;

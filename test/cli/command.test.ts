@@ -182,6 +182,7 @@ gpuTest('doctor checks every back end', () => {
     'cpu f64 ok',
     'cpu f32 ok',
     'webgpu f32 ok',
+    'gpujs f32 ok',
   ]);
 });
 

@@ -5,7 +5,7 @@ import * as z from '../../kernels/expr/complex.js';
 import { OPERATIONS } from '../../kernels/expr/operations.js';
 import * as r from '../../kernels/expr/real.js';
 import { along, restrict, stridesOf, volume, wrap } from '../../kernels/space.js';
-import { DEVICES } from '../support/devices.js';
+import { DEVICES, GPUJS } from '../support/devices.js';
 
 function noise(count, seed) {
   let state = seed + 1;
@@ -51,7 +51,7 @@ async function using(device, shape, work) {
   }
 }
 
-for (const device of DEVICES) {
+for (const device of [...DEVICES, GPUJS]) {
   describe(device.name, () => {
     device.test('a sweep in place satisfies its equations, whatever the shape, axis and matrix', async () => {
       const cases = fc.record({
@@ -116,7 +116,7 @@ for (const device of DEVICES) {
         });
       await fc.assert(fc.asyncProperty(cases, holds), {
         seed: 1,
-        numRuns: device.name === 'webgpu' ? 14 : 80,
+        numRuns: device.name.startsWith('cpu') ? 80 : 14,
         endOnFailure: true,
       });
     });
@@ -188,7 +188,12 @@ for (const device of DEVICES) {
         [[1, 1, 70001], 2, true, 2, 'full', 1],
         [[1, 9001, 3], 1, false, 2, 'diagonal', 2],
       ];
-      await fc.assert(property, { seed: 3, examples, numRuns: device.name === 'webgpu' ? 6 : 25, endOnFailure: true });
+      await fc.assert(property, {
+        seed: 3,
+        examples,
+        numRuns: device.name.startsWith('cpu') ? 25 : 6,
+        endOnFailure: true,
+      });
     });
 
     device.test('a stiff line keeps its row sums', async () => {

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { test } from 'vitest';
 import { openCpu } from '../../kernels/cpu/backend.js';
+import { openGpuJs } from '../../kernels/gpujs/backend.js';
 import { openGpu } from '../../kernels/webgpu/adapter.js';
 import { openWebGpu } from '../../kernels/webgpu/backend.js';
 import { testNeeding } from './needs.js';
@@ -38,5 +39,6 @@ export const WEBGPU = {
   solver: { backend: 'webgpu' },
   open: openWebGpu,
 };
+export const GPUJS = { ...WEBGPU, name: 'gpujs', solver: { backend: 'gpujs' }, open: openGpuJs };
 
 export const DEVICES = [CPU64, CPU32, WEBGPU];
