@@ -88,7 +88,7 @@ export function createKernel<Kernel extends GpuJsKernel>(
   const { texels, width } = program.output;
   const { kernel } = instance.createKernel(program.source, {
     output: [texels],
-    argumentTypes: [...inputTypes, ...Array(program.numbers).fill('Number')],
+    argumentTypes: [...inputTypes, ...Array(program.numbers).fill('Float')],
     returnType: width === 1 ? 'Number' : `Array(${width})`,
     functions: program.helpers.map((source) => ({
       source,

@@ -9,6 +9,8 @@ interface TextureStore extends Store {
   readonly handle: { texture: WebGLTexture };
 }
 
+const typeOf = ({ width }: Extent): string => `ArrayTexture(${width})`;
+
 class WebGlDriver implements Driver {
   readonly adapter: string;
   readonly software: boolean;
@@ -75,8 +77,7 @@ class WebGlDriver implements Driver {
 
   async compile(program: Program): Promise<Run> {
     const { gl } = this;
-    const types = program.inputs.map(({ width }) => `ArrayTexture(${width})`);
-    const kernel = createKernel(this.instance, this.library.WebGL2Kernel, program, types);
+    const kernel = createKernel(this.instance, this.library.WebGL2Kernel, program, program.inputs.map(typeOf));
     this.kernels.push(kernel);
     // Seeing an output, it allocates none; and of its inputs it needs only the sizes.
     kernel.texture = { texture: null };
@@ -117,14 +118,14 @@ class WebGlDriver implements Driver {
     closeWebGl(this.gl);
   }
 
-  private handleOf({ texels }: Extent, texture: WebGLTexture): TextureStore['handle'] {
-    const size = this.library.utils.closestSquareDimensions(texels);
-    const dimensions = [1, 1, 1];
+  private handleOf(extent: Extent, texture: WebGLTexture): TextureStore['handle'] {
+    const size = this.library.utils.closestSquareDimensions(extent.texels);
     const handle = new this.library.Texture({
       texture,
       size,
-      dimensions,
-      output: [texels],
+      type: typeOf(extent),
+      dimensions: [1, 1, 1],
+      output: [extent.texels],
       context: this.gl,
       kernel: this,
     });
