@@ -62,7 +62,9 @@ export async function gpuJsSpeed(points = 512) {
     const { seconds, gap } = await compare(model);
     const [webgpu, gpujs] = seconds.map((each) => `${(1000 * each).toFixed(1).padStart(7)} ms`);
     const ratio = (seconds[1] / seconds[0]).toFixed(1);
-    console.log(`  ${name.padEnd(32)}webgpu${webgpu}  gpujs${gpujs}  ${ratio} times; differ by ${gap.toExponential(1)}`);
+    console.log(
+      `  ${name.padEnd(32)}webgpu${webgpu}  gpujs${gpujs}  ${ratio} times; differ by ${gap.toExponential(1)}`,
+    );
     agree &&= gap < TOLERANCE;
   }
   return agree;

@@ -1,25 +1,6 @@
 // The main entry point, bundled and run in Chromium.
-import { existsSync } from 'node:fs';
-import { createServer } from 'node:http';
-import { delimiter, join } from 'node:path';
-import { build } from 'esbuild';
-import { chromium } from 'playwright-core';
 import { expect } from 'vitest';
-import { testNeeding } from './support/needs.js';
-
-const executablePath =
-  process.env.CHROMIUM ??
-  process.env.PATH.split(delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
-    .find(existsSync);
-
-const FLAGS = [
-  '--enable-unsafe-webgpu',
-  '--use-webgpu-adapter=swiftshader',
-  '--use-angle=swiftshader',
-  '--enable-unsafe-swiftshader',
-];
-const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };
+import { browserTest, openBrowser } from './support/page.js';
 
 const MODEL = `
 grid: { x: { from: -5, to: 5, points: 101 }, y: { from: -5, to: 5, points: 90 } }
@@ -30,43 +11,24 @@ time: { name: z, to: 0.2, steps: 40 }
 exact: { A: exp(-(x^2 + y^2)/(1 + 2*i*z))/(1 + 2*i*z) }
 `;
 
-testNeeding(executablePath ? undefined : 'Chromium is not on PATH, and CHROMIUM is not set')(
-  'a beam runs in a page, on WebGPU and with or without threads',
+browserTest(
+  'a beam runs in a page: on WebGPU, on WebGL 2 with WebGPU hidden, and with or without threads',
   async () => {
-    const bundle = await build({
-      entryPoints: ['dist/src/index.js'],
-      bundle: true,
-      minify: true,
-      format: 'esm',
-      write: false,
-      logLevel: 'silent',
-    });
-    const server = createServer(({ url }, response) => {
-      const isScript = url.endsWith('.js');
-      response.writeHead(200, {
-        'Content-Type': isScript ? 'text/javascript' : 'text/html',
-        ...(url.startsWith('/isolated') ? ISOLATION : {}),
-      });
-      response.end(
-        isScript
-          ? bundle.outputFiles[0].text
-          : '<script type="module">import * as all from "/bundle.js"; window.linesweep = all;</script>',
-      );
-    });
-    await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-    const browser = await chromium.launch({ executablePath, args: FLAGS });
+    const { page, visit, complaints, close } = await openBrowser('dist/src/index.js');
     try {
-      const page = await browser.newPage();
-      const complaints = [];
-      page.on('pageerror', (error) => complaints.push(error.message));
-      page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
+      await page.addInitScript(() => location.pathname === '/no-webgpu' && delete Navigator.prototype.gpu);
       const runs = [
         ['/plain', '{ backend: webgpu }', { backend: 'webgpu', software: true }],
+        [
+          '/no-webgpu',
+          '{ backend: gpujs }',
+          { backend: 'gpujs', software: true, adapter: expect.stringMatching(/WebGL 2/) },
+        ],
         ['/plain', '{ threads: 2 }', { backend: 'cpu', threads: 1 }],
         ['/isolated', '{ threads: 2 }', { backend: 'cpu', threads: 2 }],
       ];
       for (const [path, solver, expected] of runs) {
-        await page.goto(`http://127.0.0.1:${server.address().port}${path}`);
+        await visit(path);
         const summary = await page.evaluate(
           async (text) => (await window.linesweep.solve(text)).summary,
           `${MODEL}solver: ${solver}`,
@@ -76,8 +38,7 @@ testNeeding(executablePath ? undefined : 'Chromium is not on PATH, and CHROMIUM 
       }
       expect(complaints).toEqual([]);
     } finally {
-      await browser.close();
-      server.close();
+      await close();
     }
   },
 );

@@ -21,9 +21,9 @@ export type View = 'own' | 'before' | 'after' | 'first' | 'last';
 /** The name by which a pass loads from a view. */
 export const viewName = (view: string): string => `${view} row`;
 
-export function rowsSeenFrom(own: Expr, length: number): Record<View, Expr> {
+export function rowsSeenFrom(own: Expr, length: number): Record<Exclude<View, 'own'>, Expr> {
   const [before, after] = [apply('max', sub(own, REACH), 0), apply('min', add(own, REACH), length - 1)];
-  return { own, before, after, first: lift(0), last: lift(length - 1) };
+  return { before, after, first: lift(0), last: lift(length - 1) };
 }
 
 /** Gives the next plane of a buffer at each call. */

@@ -32,9 +32,8 @@ export class LinePasses {
   views(planes: number): Record<string, Placement> {
     const layout: Layout = { shape: this.device.grid, planes };
     const rows = Object.entries(rowsSeenFrom(this.line.row, this.line.length));
-    return Object.fromEntries(
-      rows.map(([view, to]) => [viewName(view), placed(ROWS, layout, { axis: this.sweep.axis, to })]),
-    );
+    const others = rows.map(([view, to]) => [viewName(view), placed(ROWS, layout, { axis: this.sweep.axis, to })]);
+    return { [viewName('own')]: placed(ROWS, layout), ...Object.fromEntries(others) };
   }
 
   compile(values: Expr[], placements: Record<string, Placement>, shape: Triple = this.device.grid): Promise<Launch> {

@@ -8,11 +8,15 @@ export interface WebGl {
   readonly software: boolean;
 }
 
+function createCanvas(): HTMLCanvasElement | OffscreenCanvas | undefined {
+  if (typeof document === 'object') return document.createElement('canvas');
+  return typeof OffscreenCanvas === 'function' ? new OffscreenCanvas(1, 1) : undefined;
+}
+
 /** A new context that can draw into float textures, if there is one to be had. */
-export function createWebGl(): WebGl | undefined {
-  const canvas = typeof document === 'object' ? document.createElement('canvas') : new OffscreenCanvas(1, 1);
-  const options = { depth: false, antialias: false, powerPreference: 'high-performance' };
-  const gl = canvas.getContext('webgl2', options) as WebGL2RenderingContext | null;
+export function createWebGl(demands: WebGLContextAttributes = {}): WebGl | undefined {
+  const options = { depth: false, antialias: false, powerPreference: 'high-performance', ...demands };
+  const gl = createCanvas()?.getContext('webgl2', options) as WebGL2RenderingContext | null;
   if (!gl?.getExtension('EXT_color_buffer_float')) return undefined;
   const unmasked = gl.getExtension('WEBGL_debug_renderer_info')?.UNMASKED_RENDERER_WEBGL;
   const name = String(gl.getParameter(unmasked ?? gl.RENDERER));
@@ -25,7 +29,8 @@ export function closeWebGl(gl: WebGL2RenderingContext): void {
 }
 
 export function hasHardwareWebGl(): boolean {
-  const found = inNode ? undefined : createWebGl();
+  // A browser that hides its renderer's name can still say that it is slow.
+  const found = inNode ? undefined : createWebGl({ failIfMajorPerformanceCaveat: true });
   if (found) closeWebGl(found.gl);
   return found?.software === false;
 }

@@ -32,7 +32,10 @@ const middle: number = 're' in u ? u.re.get(32) : u.get(32);
 console.log(middle);
 `;
 
-const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+/** gpu.js's optional gl then has neither a binary to fetch nor a Python to build with, so it fails at once. */
+const env = { ...process.env, npm_config_build_from_source: 'true', NODE_GYP_FORCE_PYTHON: 'no-such-python' };
+
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
 
 const canInstall =
   spawnSync('npm', ['view', 'ndarray', 'version', '--fetch-retries=0'], { timeout: 20000 }).status === 0;
@@ -45,15 +48,16 @@ function copyOfSources() {
   return folder;
 }
 
-function expectWorksWhenInstalled(specifier) {
+function expectWorksWhenInstalled(specifier, overrides = {}) {
   const project = emptyFolder();
-  writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
+  writeFileSync(join(project, 'package.json'), JSON.stringify({ type: 'module', overrides }));
   run(project, 'npm', 'install', '--prefer-offline', specifier);
   const summary = JSON.parse(
     run(project, join(project, 'node_modules', '.bin', 'linesweep'), 'run', 'heat', '--threads', '2', '--json'),
   );
   expect(summary.error.u.max).toBeLessThan(1e-5);
   expect(existsSync(join(project, 'node_modules', 'linesweep', 'dist', 'model.schema.json'))).toBe(true);
+  expect(run(project, process.execPath, '-p', "typeof require('gpu.js').GPU").trim()).toBe('function');
   writeFileSync(join(project, 'program.ts'), PROGRAM);
   run(
     project,
@@ -97,5 +101,5 @@ installTest('from a git URL', () => {
     '-m',
     'Test',
   );
-  expectWorksWhenInstalled(`git+file://${folder}`);
+  expectWorksWhenInstalled(`git+file://${folder}`, { 'gpu.js': { gl: 'npm:@types/gl@^6', webgpu: '^0.6' } });
 });

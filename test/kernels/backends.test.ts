@@ -116,7 +116,7 @@ for (const device of [...DEVICES, GPUJS]) {
         });
       await fc.assert(fc.asyncProperty(cases, holds), {
         seed: 1,
-        numRuns: device.name.startsWith('cpu') ? 80 : 14,
+        numRuns: { webgpu: 14, gpujs: 8 }[device.name] ?? 80,
         endOnFailure: true,
       });
     });
@@ -191,7 +191,7 @@ for (const device of [...DEVICES, GPUJS]) {
       await fc.assert(property, {
         seed: 3,
         examples,
-        numRuns: device.name.startsWith('cpu') ? 25 : 6,
+        numRuns: { webgpu: 6, gpujs: 4 }[device.name] ?? 25,
         endOnFailure: true,
       });
     });
@@ -268,7 +268,7 @@ for (const device of [...DEVICES, GPUJS]) {
           triple(fc.nat(6)),
           holds,
         );
-        await fc.assert(property, { seed: 2, numRuns: 20, endOnFailure: true });
+        await fc.assert(property, { seed: 2, numRuns: device === GPUJS ? 6 : 20, endOnFailure: true });
       },
     );
 

@@ -1,0 +1,6 @@
+// What the WebGL tests use in their page.
+export { openGpuJs } from '../../kernels/gpujs/backend.js';
+export { loadLibrary } from '../../kernels/gpujs/library.js';
+export { createSimulation, solve } from '../../src/index.js';
+export { valuesOf } from '../support/models.js';
+export { workload } from './workload.js';
