@@ -69,7 +69,7 @@ function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
           zod.literal([2, 4]),
           "4 is compact, as Numerov's correction is. The default is the highest that holds.",
         ),
-        backend: zod.optional(zod.enum(['auto', 'cpu', 'webgpu'])),
+        backend: zod.optional(zod.enum(['auto', 'cpu', 'webgpu', 'gpujs'])),
         precision: zod.optional(zod.enum(['f32', 'f64'])),
         threads: optional(count.check(zod.maximum(256, 'at most 256')), 'For the cpu back end.'),
       }),

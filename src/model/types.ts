@@ -46,7 +46,7 @@ export interface SolverSettings {
   /** Differences first derivatives against the flow: no wiggles at fronts, but order 1. */
   upwind?: boolean;
   spaceOrder?: 2 | 4;
-  backend?: 'auto' | 'cpu' | 'webgpu';
+  backend?: 'auto' | 'cpu' | 'webgpu' | 'gpujs';
   precision?: 'f32' | 'f64';
   threads?: number;
 }
