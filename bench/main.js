@@ -1,15 +1,26 @@
+// `npm run bench` runs every benchmark, and `npm run bench -- NAME...` those named.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gpuJsSpeed } from './gpujs.js';
+import { largeGrids } from './grids.js';
 import { memory } from './memory.js';
 import { stepSpeed } from './step-speed.js';
 
+/** @type {Record<string, (scratch: string) => boolean | Promise<boolean>>} */
+const BENCHMARKS = { step: stepSpeed, memory, grids: largeGrids, gpujs: () => gpuJsSpeed() };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));
+if (unknown) throw new Error(`There is no benchmark "${unknown}". Use one of: ${Object.keys(BENCHMARKS).join(', ')}.`);
+
 const scratch = mkdtempSync(join(tmpdir(), 'linesweep-bench-'));
 try {
-  console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.version}\n`);
-  const met = [await stepSpeed(scratch), memory(scratch), await gpuJsSpeed()];
-  process.exitCode = met.every(Boolean) ? 0 : 1;
+  console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.version}`);
+  for (const name of names) {
+    console.log();
+    if (!(await BENCHMARKS[name](scratch))) process.exitCode = 1;
+  }
 } finally {
   rmSync(scratch, { recursive: true });
 }

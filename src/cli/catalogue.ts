@@ -1,11 +1,8 @@
 // `list` and `init`: what ships with the package.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { ModelError, suggest } from '../errors.js';
+import { METHODS } from '../methods/catalogue.js';
 import { builtInProblems, loadModel } from '../model/load.js';
-
-const METHODS = [
-  ['adi-rosenbrock', 'Order 2 in time, 2 or 4 in space; stable at any step; one linear field on 1 to 3 axes'],
-];
 
 const BACKENDS = [
   ['auto', 'A hardware GPU for a large grid where f32 will do; otherwise cpu in f64'],
@@ -18,8 +15,9 @@ export async function list(): Promise<void> {
   const problems = await Promise.all(
     [...(await builtInProblems())].map(async ([name, file]) => [name, (await loadModel(file)).description ?? '']),
   );
-  const sections = Object.entries({ Problems: problems, Methods: METHODS, 'Back ends': BACKENDS }).map(
-    ([title, rows]) => [title, ...rows.map(([name, text]) => `  ${name.padEnd(16)}${text}`)].join('\n'),
+  const methods = Object.entries(METHODS).map(([name, { order, summary }]) => [name, `Order ${order}; ${summary}`]);
+  const sections = Object.entries({ Problems: problems, Methods: methods, 'Back ends': BACKENDS }).map(
+    ([title, rows]) => [title, ...rows.map(([name, text]) => `  ${name.padEnd(25)}${text}`)].join('\n'),
   );
   process.stdout.write(`${sections.join('\n\n')}\n`);
 }

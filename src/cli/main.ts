@@ -25,7 +25,7 @@ program
   ])
   .option('--backend <name>', 'auto, cpu, webgpu or gpujs')
   .option('--precision <name>', 'f64 or f32')
-  .option('--method <name>', 'auto or adi-rosenbrock')
+  .option('--method <name>', 'auto, or one that `linesweep list` shows')
   .option('--threads <count>', 'threads of the cpu back end')
   .option('--json', 'print the summary as JSON')
   .action(async (model: string, flags: RunFlags) => (await import('./run.js')).run(model, flags));

@@ -1,11 +1,12 @@
 import { basename, extname, join } from 'node:path';
-import { formatNumber } from '../errors.js';
+import { formatNumber, RunError } from '../errors.js';
 import { checkFolder, type FileContents, replaceFiles } from '../io/folder.js';
 import { loadModel } from '../model/load.js';
 import type { Result, Summary } from '../run/result.js';
-import { solve } from '../run/simulation.js';
+import { solveRecording } from '../run/simulation.js';
 import { applyAssignments, setValue } from './overrides.js';
 import { ProgressBar } from './progress.js';
+import { SpaceTime } from './space-time.js';
 
 export interface RunFlags {
   out?: string;
@@ -20,7 +21,10 @@ export interface RunFlags {
 const toJson = (summary: Summary): string => `${JSON.stringify(summary, null, 2)}\n`;
 
 /** The summary comes last, so that its arrival marks a whole set. */
-async function resultFiles({ fields, coordinates, summary }: Result): Promise<FileContents> {
+async function resultFiles(
+  { fields, coordinates, summary }: Result,
+  more: FileContents = new Map(),
+): Promise<FileContents> {
   const [{ encodeNpy }, { drawField }] = await Promise.all([
     import('../io/npy.js'),
     import('../io/plot/field-picture.js'),
@@ -33,7 +37,7 @@ async function resultFiles({ fields, coordinates, summary }: Result): Promise<Fi
     files.set(`${name}.npy`, encodeNpy({ shape: re.shape, re: re.data, im: im?.data }));
     files.set(`${name}.png`, [drawField({ name, axes, re, im, caption })]);
   }
-  return files.set('summary.json', [new TextEncoder().encode(toJson(summary))]);
+  return new Map([...files, ...more, ['summary.json', [new TextEncoder().encode(toJson(summary))]]]);
 }
 
 function report(summary: Summary, folder: string, files: FileContents): string {
@@ -55,6 +59,23 @@ function report(summary: Summary, folder: string, files: FileContents): string {
   ].join('\n');
 }
 
+function warn({ warnings }: Summary): void {
+  for (const warning of warnings) process.stderr.write(`warning: ${warning}\n`);
+}
+
+/** In a folder of its own, so that it is not taken for the answer and replaces no earlier one. */
+async function keepLastGood(result: Result, folder: string): Promise<void> {
+  const { name, reached } = result.summary.time;
+  warn(result.summary);
+  try {
+    replaceFiles(folder, await resultFiles(result));
+    process.stderr.write(`The last good state, at ${name} = ${formatNumber(reached)}, is in ${folder}\n`);
+  } catch (error) {
+    if (!(error instanceof RunError)) throw error;
+    process.stderr.write(`warning: ${error.message}\n`);
+  }
+}
+
 export async function run(fileOrName: string, flags: RunFlags): Promise<void> {
   const model = await loadModel(fileOrName);
   applyAssignments(model, flags.set ?? []);
@@ -65,13 +86,19 @@ export async function run(fileOrName: string, flags: RunFlags): Promise<void> {
   }
   const folder = flags.out ?? join('out', basename(fileOrName, extname(fileOrName)));
   checkFolder(folder, [
-    ...Object.keys(model.initial ?? {}).flatMap((name) => [`${name}.npy`, `${name}.png`]),
+    ...Object.keys(model.initial ?? {}).flatMap((name) => [`${name}.npy`, `${name}.png`, `${name}.spacetime.png`]),
     'summary.json',
   ]);
   const bar = new ProgressBar(process.stderr);
-  const result = await solve(model, { onProgress: bar.update }).finally(() => bar.clear());
-  for (const warning of result.summary.warnings) process.stderr.write(`warning: ${warning}\n`);
-  const files = await resultFiles(result);
+  const spaceTime = new SpaceTime();
+  const result = await solveRecording(model, { onProgress: bar.update }, spaceTime)
+    .finally(() => bar.clear())
+    .catch(async (error) => {
+      if (error instanceof RunError && error.result) await keepLastGood(error.result, join(folder, 'last-good'));
+      throw error;
+    });
+  warn(result.summary);
+  const files = await resultFiles(result, new Map(await spaceTime.pictures()));
   replaceFiles(folder, files);
   process.stdout.write(flags.json ? toJson(result.summary) : report(result.summary, folder, files));
 }

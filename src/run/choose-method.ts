@@ -21,6 +21,9 @@ export interface MethodChoice {
   readonly warnings: readonly string[];
 }
 
+/** Beside a fixed end the general differences are one-sided, which costs up to five times Numerov's error below this. */
+const COARSE_POINTS = 32;
+
 const isLinear = (fields: readonly Separated[]): boolean => fields.length === 1 && z.isZero(fields[0].interaction);
 
 /** Whether the general discretisation has a higher order in space than the linear one (1), or a lower (−1). */
@@ -57,7 +60,9 @@ function reasonForSplit(fields: readonly Separated[], analysis: Analysis, charac
     return 'its averaged form is stable for three axes that do not commute';
   const [{ linear }] = fields;
   const fluxes = calculus.unknownsIn(linear.rate).flatMap((each) => (each.kind === 'divergence' ? [each.flux] : []));
-  if (holdsArray(...fluxes) || generalGain(fields, analysis) < 0)
+  const isCoarse = ends.some(({ order, axis }) => order === 0 && axis.points < COARSE_POINTS);
+  const isCloser = isCoarse && spaceOrderOf(analysis).order === 4;
+  if (holdsArray(...fluxes) || generalGain(fields, analysis) < 0 || isCloser)
     return 'its differences are the more accurate for this equation';
   const data = [linear.rate, ...ends.filter(({ order }) => order > 0).map((end) => end.data)];
   const coefficients = data.flatMap((value) => [

@@ -78,7 +78,7 @@ export function generalCautions(
   ]);
   const notes: string[] = [];
   const aboutOrder = problem.solver.spaceOrder === 4 ? warnings : notes;
-  if (space.limit) aboutOrder.push(`Order 4 in space was not used, since ${space.limit}. Order 2 was used.`);
+  if (space.limit) aboutOrder.push(`Order 4 in space cannot hold, since ${space.limit}. Order 2 was used.`);
   if (space.expandsFlux)
     notes.push('For order 4 the fluxes were expanded by the chain rule, so they are conserved only to that order.');
   const isRough = (value: z.Complex): boolean => survey.isRough(mesh.sample(value));

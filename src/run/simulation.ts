@@ -43,9 +43,9 @@ export interface Simulation {
   dispose(): void;
 }
 
-/** Is shown the run between steps, as often as it asks. */
+/** Is shown the run between steps and at its end, as often as it asks. */
 export interface Recorder {
-  isDue(time: number): boolean;
+  isDue(time: number, assembly: Assembly): boolean;
   record(assembly: Assembly): Promise<void>;
 }
 
@@ -114,7 +114,7 @@ class Run implements Simulation {
       let taken = 0;
       for (; taken < this.batchSteps && goesOn(); taken++) {
         watch.follow(plan.state, stepper);
-        if (this.recorder?.isDue(stepper.time)) await this.recorder.record(this.assembly);
+        if (this.recorder?.isDue(stepper.time, this.assembly)) await this.recorder.record(this.assembly);
         const pending = stepper.step(isAtEnd ? span.to : limit);
         if (pending) await pending;
       }
@@ -134,6 +134,8 @@ class Run implements Simulation {
         secondsLeft: (this.seconds.stepping * (1 - fraction)) / fraction,
       });
       if (goesOn()) await yieldToEvents();
+      else if (this.done && this.recorder?.isDue(stepper.time, this.assembly))
+        await this.recorder.record(this.assembly);
     }
   }
 

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { ProgressBar } from '../../src/cli/progress.js';
@@ -148,8 +148,12 @@ test('a failed run exits with 1, and leaves earlier results as they were', () =>
   ]);
   expect(failed).toMatchObject({
     status: 1,
-    stderr: expect.stringMatching(/non-finite.*between t = 0.032 and t = 0.064/),
+    stderr: expect.stringMatching(/last good state, at t = 0.05, is in .*non-finite.*t = 0.05 and t = 0.052/s),
   });
+  const kept = join(folder, 'results', 'last-good');
+  expect(JSON.parse(readFileSync(join(kept, 'summary.json'), 'utf8'))).toMatchObject({ steps: 25 });
+  expect(decodeNpy(readFileSync(join(kept, 'u.npy'))).re.every(Number.isFinite)).toBe(true);
+  rmSync(kept, { recursive: true });
   expect(contents(join(folder, 'results'))).toEqual(before);
 });
 
@@ -166,6 +170,15 @@ test('so does a disk that fills up half way through the results', () => {
   ]);
   expect(() => replaceFiles(folder, files)).toThrow(/could not be written.*Free some space/);
   expect(contents(folder)).toEqual(before);
+});
+
+test('a 1-D run also draws each field against time', () => {
+  const folder = emptyFolder();
+  expect(linesweep(folder, ['run', 'sine-gordon', '--out', '.']).status).toBe(0);
+  expect(readdirSync(folder).filter((name) => name.includes('spacetime'))).toEqual([
+    'u.spacetime.png',
+    'u_t.spacetime.png',
+  ]);
 });
 
 test('list names what there is, and init gives a model that runs', () => {

@@ -56,15 +56,19 @@ test.each([
   [EQUATION, 'u_t = u_xx + process.exit(1)', '7:25', /character "."/],
   [EQUATION, 'u_t - u_xx', '7:5', /not an equation/],
   [EQUATION, '0 = laplace(u)', '7:5', /no time derivative/],
-  [EQUATION, 'u_t + u*u_x = u_xx', '7:11', /term "u\*u_x" is not linear/],
-  [EQUATION, 'u_t = div(u*grad(u))', '7:11', /term "div\(u\*grad\(u\)\)" is not linear/],
-  [EQUATION, 'u_t = u_xx + if(u > 1, 0, 1)', '7:18', /is not linear/],
-  [EQUATION, 'u_t = i*u_xx + conj(u)', '7:20', /term "conj\(u\)" treats the real and imaginary parts/],
-  [EQUATION, 'u_t = u_xx + 2*u_xy', '7:18', /term "2\*u_xy" has a mixed derivative/],
-  [EQUATION, 'u_t = diff(x*u_y, x)', '7:11', /mixed derivative/],
-  [EQUATION, 'u_t = -laplace(laplace(u))', '7:12', /mixed|higher order/],
-  [EQUATION, 'u_tt = u_xx', '7:5', /second or higher order in time/],
-  [EQUATION, 'u_t = u_x + u_yy', '7:5', /first derivative along x but no second/],
+  [EQUATION, 'u_t^2 = u_xx', '7:5', /term "u_t\^2" is not linear in the highest time derivative/],
+  [EQUATION, 'u_ttt = u_xx', '7:5', /term "u_ttt" is of third or higher order in time/],
+  [EQUATION, 'u_t = u_xx + u_xxxxxx', '7:18', /term "u_xxxxxx" has a derivative of fifth or higher order/],
+  [EQUATION, 'u_t = u_xx + u_txx', '7:18', /term "u_txx" mixes space with the highest time derivative/],
+  [EQUATION, 'u_t = u_xxx + u_yy', '7:5', /third derivative along x.*make x periodic/],
+  [EQUATION, 'u_t = u_xx + 2*u_xy', '7:5', /term in u_xy is so large/],
+  [EQUATION, 'u_t = -laplace(laplace(u))', '11:8', /needs a pair of conditions at x.min.*clamped/],
+  [EQUATION, 'u_tt = u_xx', '8:1', /u_t is missing/],
+  ['sin(pi*x)', '1\n  u_t: 0', '10:3', /u_t is given, but u is of first order/],
+  ['time: {', 'solver: { method: falkner-2 }\ntime: {', '12:11', /solves only u_tt = G.*Use ros34pw2/],
+  ['time: {', 'solver: { set: B }\ntime: {', '12:11', /has no sets of coefficients/],
+  ['time: {', 'solver: { upwind: true, spaceOrder: 4 }\ntime: {', '12:11', /upwind differences have order 1/],
+  ['from: 0, to: 1,', 'geometry: spherical, from: -1, to: 1,', '2:8', /radius, and cannot be negative/],
   [EQUATION, 'u_t + laplace(u) = 0', '7:5', /backward diffusion.*Check the signs/],
   [EQUATION, 'u_t = u_xx + (0.5 - x)*u_yy', '7:5', /backward diffusion.*u_yy.* at x = 0.625/],
   [EQUATION, 'u_t = (0.5 - t)*laplace(u)', '7:5', /backward diffusion.* at t = 0.5/],
@@ -73,11 +77,11 @@ test.each([
   [EQUATION, '(x - 0.5)^2*u_t = laplace(u)', '7:5', /not finite at x = 0.5/],
   ['sin(pi*x)', '1/(y - 0.25)', '9:3', /initial value is not finite at y = 0.25/],
   ['sin(pi*x)', '2*u', '9:3', /depend on a field/],
-  ['sin(pi*x)', '1\n  v: 2', '10:3', /2 fields/],
+  ['sin(pi*x)', '1\n  v: 2', '10:3', /no equation holds v_t/],
   ['all: u = 0', 'x: u = 0\n  y.min: u = 1', '10:1', /no boundary condition at y.max. Add one/],
   ['all: u = 0', 'xmin: u = 0', '11:3', /Did you mean "x.min"/],
   ['all: u = 0', 'all: u_x = 0', '11:8', /"u_x" cannot stand in a condition at y.min.*u_n/],
-  ['all: u = 0', 'all: u^4 = u_n', '11:8', /not linear/],
+  ['all: u = 0', 'all: u = u_n^3', '11:12', /not linear in u_x/],
   ['all: u = 0', 'all: x = 0', '11:8', /says nothing about u/],
   ['all: u = 0', 'all: [u = 0, u_n = 0]', '11:16', /2 conditions at x.min/],
   ['all: u = 0', 'all: 0', '11:3', /Give an equation, such as u = 0/],
@@ -98,6 +102,22 @@ test.each([
   expect(error.message).toMatch(message);
   expect(error.message.split(': ')[0]).toBe(`m.yaml:${position}`);
   expect(error.remedy).toMatch(/\w+.*[.?]$/);
+});
+
+const LINE = { grid: { x: { from: 0, to: 1, points: 9 } }, initial: { u: 1 }, time: { to: 1 } };
+const WAVE = { equations: 'u_tt = u_xx', initial: { u: 1, u_t: 0 }, boundary: { all: 'u = 1' } };
+const RADIUS = { r: { from: 0, to: 1, points: 9, geometry: 'spherical' } };
+
+test.each([
+  [{ equations: 'u_t + u_x = 0' }, /no boundary condition at x.min, where the flow comes in/],
+  [{ ...WAVE, solver: { method: 'falkner-3' } }, /no error control. Give time.steps/],
+  [{ grid: RADIUS, equations: 'u_t = laplace(u) + u/r^2', boundary: { all: 'u = 1' } }, /at r = 0/],
+  [
+    { equations: ['u_t = u_xx', 'v_t = v_xx'], initial: { u: 1, v: 1 }, boundary: { all: ['u = v', 'v_x = 0'] } },
+    /ties the value of u to another unknown/,
+  ],
+])('%j is refused', async (changes, message) => {
+  await expect(solve({ ...LINE, ...changes })).rejects.toThrow(message);
 });
 
 test('a condition on a periodic axis is refused', async () => {

@@ -85,7 +85,7 @@ describe('auto', () => {
     expect((await simulation.result()).summary).toMatchObject({
       backend: 'cpu',
       precision: 'f64',
-      notes: [expect.stringMatching(reason)],
+      notes: expect.arrayContaining([expect.stringMatching(reason)]),
       warnings: [],
     });
     simulation.dispose();
@@ -96,7 +96,7 @@ describe('auto', () => {
     vi.spyOn(webgpu, 'openWebGpu').mockRejectedValue(new BackendError('unavailable', 'Dawn did not load', 'Use cpu.'));
     expect((await solve(beam(512, { steps: 1 }))).summary).toMatchObject({
       backend: 'cpu',
-      notes: [expect.stringMatching(/Dawn did not load/)],
+      notes: expect.arrayContaining([expect.stringMatching(/Dawn did not load/)]),
     });
     await expect(solve(beam(512, { steps: 1 }, { backend: 'webgpu' }))).rejects.toMatchObject({ name: 'RunError' });
   });

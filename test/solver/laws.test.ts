@@ -19,6 +19,8 @@ function integral(result, density) {
 
 async function relativeChange(device, model, density) {
   const simulation = await createSimulation({ ...model, solver: { ...model.solver, ...device.solver } });
+  // Before the first step the state is the data as given, which need not meet the conditions.
+  await simulation.advance({ steps: 1 });
   const start = await simulation.result();
   const measure = (result) => integral(result, density(start.summary.spaceOrder));
   const before = measure(start);

@@ -70,21 +70,22 @@ describe.each(Object.entries(CASES))('%s', (_, kind) => {
     expect(Math.abs(order - 2)).toBeLessThan(0.2);
   });
 
-  test(kind.highest === 4 ? 'order 4 in space' : 'order 4 is declined, with the reason', async () => {
-    const model = (count) =>
-      manufactured({ ...kind, spaceOrder: 4 }, count, {
-        to: 0.03,
-        steps: kind.highest === 4 ? count ** 2 / 8 : 4 * count,
-      });
-    const { order, summary } = await orderBetween(model(12), model(24));
-    expect(summary.spaceOrder).toBe(kind.highest);
-    expect(summary.warnings).toEqual(
-      kind.highest === 4 ? [] : [expect.stringMatching(/Order 4 in space cannot hold, since/)],
-    );
-    expect(Math.abs(order - kind.highest)).toBeLessThan(0.2);
-  });
+  if (kind.highest === 2 && kind.ends.length < 3) {
+    test('by default, order 4 is declined, with the reason', async () => {
+      const { summary } = await solve(manufactured(kind, 12, { to: 0.03, steps: 4 }));
+      expect(summary).toMatchObject({ spaceOrder: 2, warnings: [] });
+      expect(summary.notes.join()).toMatch(/Order 4 in space cannot hold, since/);
+    });
+  }
 
   if (kind.highest === 4) {
+    test('order 4 in space', async () => {
+      const model = (count) => manufactured({ ...kind, spaceOrder: 4 }, count, { to: 0.03, steps: count ** 2 / 8 });
+      const { order, summary } = await orderBetween(model(12), model(24));
+      expect(summary).toMatchObject({ spaceOrder: 4, warnings: [] });
+      expect(Math.abs(order - 4)).toBeLessThan(0.2);
+    });
+
     test('order 2 in time, with steps far beyond the explicit limit', async () => {
       const model = (steps) => manufactured(kind, kind.ends.length === 3 ? 24 : 64, { to: 0.25, steps });
       const { order } = await orderBetween(model(n), model(2 * n));

@@ -121,7 +121,7 @@ test.each([
   [{ initial: { u: '1e-50*sin(pi*x)' }, solver: { precision: 'f32' } }, /too small for f32/],
   [{ grid: { x: axis(0, 1, 300001) }, solver: { precision: 'f32' } }, /all but three digits in f32/],
   [
-    { grid: { x: axis(0, 1, 5), y: axis(0, 1, 5), z: axis(0, 1, 5) }, equations: 'u_t = laplace(u) - 1e6*x*y*u' },
+    { grid: { x: axis(0, 1, 4), y: axis(0, 1, 4), z: axis(0, 1, 4) }, equations: 'u_t = laplace(u) - 1e6*x*y*u' },
     /too long for a potential of size/,
   ],
   [{ exact: { u: '1/x' } }, /exact.u is not finite/],
