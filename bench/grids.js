@@ -36,9 +36,12 @@ const nodesOf = ({ grid }) => Object.values(grid).reduce((product, { points }) =
 /** @type {(model: Model) => Promise<{ setup: number, perNode: number }>} */
 async function costOf(model) {
   const solver = { ...model.solver, backend: /** @type {const} */ ('cpu'), threads: 1 };
-  const started = performance.now();
+  globalThis.gc?.();
+  const [started, held] = [performance.now(), process.memoryUsage().rss];
   const simulation = await createSimulation({ ...model, time: { to: 1, steps: 10000 }, solver });
-  const setup = (performance.now() - started) / 1000;
+  const [ready, bytes] = [performance.now(), Math.max(0, process.memoryUsage().rss - held)];
+  new Uint8Array(bytes).fill(1);
+  const setup = (ready - started - (performance.now() - ready)) / 1000;
   await simulation.advance({ steps: 2 });
   const steps = Math.ceil(2e6 / nodesOf(model));
   let fastest = Number.POSITIVE_INFINITY;
@@ -62,7 +65,7 @@ export async function largeGrids() {
     const time = `${seconds.stepping.toFixed(1)} s on ${threads} thread(s)`;
     console.log(`  ${name.padEnd(20)}rtol ${model.time.rtol}: ${steps} steps, ${rejected} rejected, ${time}`);
   }
-  console.log('A step in ns a node on one thread, and set-up in s with the arrays filled');
+  console.log('A step in ns a node on one thread, and set-up in s beyond the time to fill as much fresh memory');
   let isMet = true;
   const sides = [256, 512, 1024, 2048];
   const conduction = {

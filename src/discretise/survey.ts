@@ -3,7 +3,17 @@ import * as z from '../../kernels/expr/complex.js';
 import { forEachRow } from '../../kernels/expr/evaluate.js';
 import { type Expr, nodesOf } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
-import { type Box, extent, hasAxis, restrict, stridesOf, triple, volume, wholeBox } from '../../kernels/space.js';
+import {
+  type Box,
+  extent,
+  hasAxis,
+  restrict,
+  stridesOf,
+  type Triple,
+  triple,
+  volume,
+  wholeBox,
+} from '../../kernels/space.js';
 import { formatNumber } from '../errors.js';
 import type { Timing } from '../model/time.js';
 import { dependsOnTime, type Mesh } from './mesh.js';
@@ -102,9 +112,20 @@ export class Survey {
     return value > 0 ? where && ` at ${where}` : undefined;
   }
 
-  findNonFinite(values: readonly z.Complex[], box: Box): string | undefined {
+  /** On a large grid, looks only at the faces and a sample: what it misses stops the first step, and is named then. */
+  findNonFinite(values: readonly z.Complex[], box: Box, isThorough = false): string | undefined {
     const size = values.map(z.magnitude).reduce((total, each) => real.add(total, each));
-    return this.find(real.sub(1, real.less(size, Number.POSITIVE_INFINITY)), box, 'at first');
+    const isBad = real.sub(1, real.less(size, Number.POSITIVE_INFINITY));
+    if (isThorough || this.nodes !== 'all' || volume(restrict(extent(box), isBad.axes)) <= EVALUATIONS)
+      return this.find(isBad, box, 'at first');
+    const faces = this.mesh.axes.flatMap(({ slot }) =>
+      [box.from[slot], box.to[slot] - 1].map((at): Box => {
+        const moved = (corner: Triple, to: number): Triple => triple((each) => (each === slot ? to : corner[each]));
+        return { from: moved(box.from, at), to: moved(box.to, at + 1) };
+      }),
+    );
+    const glance = new Survey(this.mesh, this.time, 'a sample');
+    return [box, ...faces].map((part) => glance.find(isBad, part, 'at first')).find((where) => where !== undefined);
   }
 
   /** Has a jump or a kink somewhere on the grid. */

@@ -61,6 +61,7 @@ function refuseInitial(analysis: Analysis, { name, rateOf, initial }: View): nev
   const where = survey.findNonFinite(
     [atTime(mesh.sample(initial), problem.time.from)],
     freeBox(analysis, rateOf ?? name),
+    true,
   );
   const path = ['initial', name];
   if (where === undefined) {

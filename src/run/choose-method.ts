@@ -1,4 +1,4 @@
-// Chooses the method and the discretisation that it runs on. docs/method.md has the table and the reasons.
+// Chooses the method and the discretisation that it runs on. docs/methods.md has the table and the reasons.
 import * as z from '../../kernels/expr/complex.js';
 import type { Analysis } from '../discretise/analysis.js';
 import { spaceOrderOf } from '../discretise/general/order.js';

@@ -6,7 +6,7 @@ import { KINDS, manufacturedModel, worstError } from '../support/manufactured.js
 import { on } from '../support/models.js';
 
 test.each(Object.entries(KINDS))('%s converges at its order in space', async (_, [order, kind]) => {
-  const coarse = [0, 32, 16, 8][Object.keys(kind.axes).length];
+  const coarse = [0, 32, 12, 8][Object.keys(kind.axes).length];
   const time = { to: 0.1, steps: order === 4 ? 200 : 50 };
   const [first, second] = [
     await solve(manufacturedModel(kind, coarse, time)),

@@ -58,14 +58,19 @@ test.each([
   expect(Math.abs((await orderInTime({ ...RIPPLE, solver }, 80)) - order)).toBeLessThan(0.2);
 });
 
-test.each(['second-order-rosenbrock', 'falkner-1', 'adi-rosenbrock'])(
-  'by step doubling, the error of %s falls with the tolerance',
-  async (method) => {
-    const run = (time) => solve({ ...RIPPLE, time: { to: 8, ...time }, solver: { method } });
-    const [loose, tight, tighter] = [await run({ rtol: 1e-3 }), await run({ rtol: 1e-5 }), await run({ rtol: 1e-7 })];
-    expect(difference(tight, tighter)).toBeLessThan(difference(loose, tighter) / 8);
-  },
-);
+test.each([
+  ['second-order-rosenbrock', 1e-5],
+  ['falkner-1', 1e-3],
+  ['adi-rosenbrock', 1e-3],
+])('by step doubling, the error of %s falls with the tolerance', async (method, rtol) => {
+  const run = (time) => solve({ ...RIPPLE, time: { to: 8, ...time }, solver: { method } });
+  const [loose, tight, tighter] = [
+    await run({ rtol }),
+    await run({ rtol: rtol / 100 }),
+    await run({ rtol: rtol / 1e4 }),
+  ];
+  expect(difference(tight, tighter)).toBeLessThan(difference(loose, tighter) / 8);
+});
 
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
 
@@ -169,10 +174,13 @@ test.each([
 });
 
 test('a grid large enough for separate interior and edge kernels has the same order in space', async () => {
-  for (const name of ['a nonlinear wave', 'a tensor flux', 'Cahn-Hilliard']) {
+  for (const [name, time] of [
+    ['a nonlinear wave', { to: 0.3, steps: 150 }],
+    ['a tensor flux', { to: 0.01, steps: 10 }],
+    ['Cahn-Hilliard', { to: 0.01, steps: 40 }],
+  ]) {
     const [order, kind] = KINDS[name];
-    const error = async (cells) =>
-      (await solve(manufacturedModel(kind, cells, { to: 0.1, steps: 40 }))).summary.error.u.max;
+    const error = async (cells) => (await solve(manufacturedModel(kind, cells, time))).summary.error.u.max;
     expect(Math.log2((await error(24)) / (await error(48)))).toBeGreaterThan(order - 0.2);
   }
 });

@@ -107,8 +107,17 @@ export const KINDS = {
     {
       axes: PLANE,
       exact: { u: BUMP, v: 'cos(x*y + t)' },
-      equations: ['v_t + u*v - u_x', 'u_t - laplace(u) + 5*u*v'],
+      equations: ['v_t + u*v', 'u_t - laplace(u) + 5*u*v'],
       boundary: { x: 'u', y: 'u_y + v' },
+    },
+  ],
+  'a local field that a slope drives': [
+    4,
+    {
+      axes: LINE,
+      exact: { u: WAVE, v: 'cos(x + t)' },
+      equations: ['v_t + u*v - u_x', 'u_t - u_xx + 5*u*v'],
+      boundary: { 'x.min': 'u', 'x.max': 'u_x + v' },
     },
   ],
   'cross diffusion and coupled rates': [
