@@ -1,4 +1,5 @@
-// All that a method knows of the equation u′ = F(t, u), or u″ = F(t, u), and of where it is solved.
+// All that a method knows of the equation M·u′ = F(t, u), or u″ = F(t, u), and of where it is solved.
+import type { Expr } from '../../kernels/expr/node.js';
 
 /** Values of the unknowns, wherever they are held. Only the system that made them can look inside. */
 export type Vector = object;
@@ -25,11 +26,27 @@ export interface Solver {
   /** Takes J at this point, for a step with these `ends`. `u` must not change while J is in use. */
   linearise(u: Vector, at: Moment, ends?: readonly [Moment, Moment]): void;
   /**
-   * k ← (I − cW)⁻¹·k, where W approximates J. Boundary data change in this stage by `motion` times their rates at
+   * k ← (M − cW)⁻¹·k, where W approximates J. Boundary data change in this stage by `motion` times their rates at
    * the two ends of the step; without it, slope data that move cost a product of factors its order.
    */
   solve(k: Vector, c: number, motion?: readonly [number, number]): void;
 }
+
+/** A W-method takes `any` matrix. Others lose order unless W is `consistent`, J + O(c), or `exact`. */
+export type Accuracy = 'any' | 'consistent' | 'exact';
+
+export type Tangent = (target: Target, u: Vector, at: Moment, v: Vector, timeWeight: number) => void;
+
+/** What one of several independent stages may use. It must write no vector that another lane reads or writes. */
+export interface Lane extends Pick<System, 'combine' | 'rate'>, Solver {
+  readonly tangent: Tangent;
+}
+
+/** Runs `work` once for each lane, side by side where that is possible. */
+export type Lanes = (work: (lane: Lane, index: number) => void) => void;
+
+/** out ← a formula of the inputs' components and of named scalars. `out` may be among the inputs. */
+export type Componentwise = (out: Vector, inputs: readonly Vector[], scalars?: Readonly<Record<string, number>>) => void;
 
 /** What is asked for asynchronously may have to be compiled, and is asked for once, before the first step. */
 export interface System {
@@ -41,9 +58,15 @@ export interface System {
   /** ∂F/∂t; undefined if that is always 0. */
   timeSlope(): Promise<((target: Target, u: Vector, at: Moment) => void) | undefined>;
   /** J·v + timeWeight·∂F/∂t. */
-  tangent(): Promise<(target: Target, u: Vector, at: Moment, v: Vector, timeWeight: number) => void>;
-  /** A W-method takes `any` matrix. Other methods lose order unless W is `consistent`: J + O(c). */
-  solver(matrix: 'any' | 'consistent'): Promise<Solver>;
+  tangent(): Promise<Tangent>;
+  solver(matrix: Accuracy): Promise<Solver>;
+  /** M·v; undefined if M is the identity. */
+  readonly mass?: (target: Target, v: Vector) => void;
+  /** For stages that do not depend on each other. Each lane is linearised for itself. */
+  lanes(count: number, matrix: Accuracy): Promise<Lanes>;
+  componentwise(inputs: number, formula: (components: readonly Expr[]) => Expr): Promise<Componentwise>;
+  /** Queues the search for the largest magnitude of a component; the function returned waits for it. */
+  largest(): Promise<(v: Vector) => () => Promise<number>>;
   /** Brings the boundary values of a state to a moment: at the start of a step if they jump, and at its end. */
   constrain(state: State, at: Moment, when: 'start' | 'end'): void;
 }
@@ -59,6 +82,12 @@ export interface Method {
   step(state: State, from: number, h: number): void;
   /** A step into `result` that leaves `state` as it is, and a solution of one order less in `check`. */
   attempt?(state: State, result: State, check: State, from: number, h: number): void;
+  /** The power of the step in the difference of `result` and `check`, if it is not `order`. */
+  readonly estimatePower?: number;
+  /** The last attempt stands. */
+  accept?(): void;
+  /** The longest next step that stability allows, after an attempt of length h was accepted. */
+  stableStep?(h: number): Promise<number>;
   /** Forgets earlier steps. */
   restart?(): void;
 }
