@@ -1,5 +1,7 @@
 // A System in the host's memory, in f64, for methods that must look at numbers as they go: those with Newton's method.
-import type { Moment, System } from './system.js';
+import { HostSolvers } from './host-solvers.js';
+import { combine, componentwise, deposit, largestOf, valuesOf } from './host-vectors.js';
+import type { Lane, Moment, System, Tangent } from './system.js';
 
 /** Solves in place with one factorised matrix. `im` is given exactly if its shift is complex. */
 export type Factor = (re: Float64Array, im?: Float64Array) => void;
@@ -40,4 +42,62 @@ export interface HostSystem extends System {
   readonly equations: HostEquations;
   readonly accuracies?: Accuracies;
   createVector(): Float64Array;
+}
+
+/** Every solve is exact, whatever accuracy is asked for, and lanes run one after another. */
+export function hostSystem(equations: HostEquations, accuracies?: Accuracies): HostSystem {
+  const { size, timeSlope, mass, constrain } = equations;
+  const solvers = new HostSolvers(size, equations.linearisation);
+  const value = new Float64Array(size);
+  const slope = new Float64Array(size);
+
+  const rate: System['rate'] = (target, u, at) => {
+    equations.rate(value, valuesOf(u), at);
+    deposit(target, value);
+  };
+  const tangent: Tangent = (target, u, at, v, timeWeight) => {
+    if (equations.tangent) {
+      equations.tangent(value, valuesOf(u), at, valuesOf(v));
+    } else {
+      solvers.moveTo(valuesOf(u), at);
+      equations.linearisation.multiply(value, valuesOf(v));
+    }
+    if (timeSlope && timeWeight !== 0) {
+      timeSlope(slope, valuesOf(u), at);
+      deposit({ out: value, weight: timeWeight, keep: 1 }, slope);
+    }
+    deposit(target, value);
+  };
+
+  return {
+    equations: { ...equations, rate: equations.rate.bind(equations), linearisation: solvers.linearisation },
+    accuracies,
+    createVector: () => new Float64Array(size),
+    combine,
+    rate,
+    timeSlope: async () =>
+      timeSlope &&
+      ((target, u, at) => {
+        timeSlope(value, valuesOf(u), at);
+        deposit(target, value);
+      }),
+    tangent: async () => tangent,
+    solver: async () => solvers.create(),
+    mass:
+      mass &&
+      ((target, v) => {
+        mass(value, valuesOf(v));
+        deposit(target, value);
+      }),
+    async lanes(count) {
+      const lanes = Array.from({ length: count }, (): Lane => ({ combine, rate, tangent, ...solvers.create() }));
+      return (work) => lanes.forEach(work);
+    },
+    componentwise: async (inputs, formula) => componentwise(inputs, formula),
+    largest: async () => (v) => {
+      const largest = largestOf(valuesOf(v));
+      return async () => largest;
+    },
+    constrain: (state, at, when) => constrain?.(state.map(valuesOf), at, when),
+  };
 }
