@@ -42,7 +42,11 @@ export interface HostSystem extends System {
   readonly equations: HostEquations;
   readonly accuracies?: Accuracies;
   createVector(): Float64Array;
+  /** The first of `count` slots of the linearisation that nothing else on this system uses. */
+  reserveSlots(count: number): number;
 }
+
+export const isHostSystem = (system: System): system is HostSystem => 'reserveSlots' in system;
 
 /** Every solve is exact, whatever accuracy is asked for, and lanes run one after another. */
 export function hostSystem(equations: HostEquations, accuracies?: Accuracies): HostSystem {
@@ -50,6 +54,7 @@ export function hostSystem(equations: HostEquations, accuracies?: Accuracies): H
   const solvers = new HostSolvers(size, equations.linearisation);
   const value = new Float64Array(size);
   const slope = new Float64Array(size);
+  let reserved = 0;
 
   const rate: System['rate'] = (target, u, at) => {
     equations.rate(value, valuesOf(u), at);
@@ -73,6 +78,10 @@ export function hostSystem(equations: HostEquations, accuracies?: Accuracies): H
     equations: { ...equations, rate: equations.rate.bind(equations), linearisation: solvers.linearisation },
     accuracies,
     createVector: () => new Float64Array(size),
+    reserveSlots(count) {
+      reserved += count;
+      return reserved - count;
+    },
     combine,
     rate,
     timeSlope: async () =>

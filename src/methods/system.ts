@@ -46,7 +46,11 @@ export interface Lane extends Pick<System, 'combine' | 'rate'>, Solver {
 export type Lanes = (work: (lane: Lane, index: number) => void) => void;
 
 /** out ← a formula of the inputs' components and of named scalars. `out` may be among the inputs. */
-export type Componentwise = (out: Vector, inputs: readonly Vector[], scalars?: Readonly<Record<string, number>>) => void;
+export type Componentwise = (
+  out: Vector,
+  inputs: readonly Vector[],
+  scalars?: Readonly<Record<string, number>>,
+) => void;
 
 /** What is asked for asynchronously may have to be compiled, and is asked for once, before the first step. */
 export interface System {
@@ -77,6 +81,12 @@ export interface Stiffness {
   apply(target: Target, v: Vector): void;
 }
 
+/** A polynomial through `values` at `nodes`, which are shares of a step. */
+export interface Samples {
+  readonly nodes: readonly number[];
+  readonly values: readonly Float64Array[];
+}
+
 export interface Method {
   readonly order: number;
   step(state: State, from: number, h: number): void;
@@ -90,6 +100,10 @@ export interface Method {
   stableStep?(h: number): Promise<number>;
   /** Forgets earlier steps. */
   restart?(): void;
+  /** Whether another step of the same length would need no factorisation. */
+  keepsFactors?(): boolean;
+  /** On a HostSystem: the solution within the last step or accepted attempt, piece after piece, in new arrays. */
+  polynomials?(): Samples[];
 }
 
 /** The moments of one step, by the share of it that has passed. */

@@ -1,4 +1,6 @@
 import { formatNumber } from '../errors.js';
+import type { StepFailure } from '../methods/failure.js';
+import type { Schedule } from './schedule.js';
 
 export type SolverErrorKind =
   'input' | 'callback' | 'not-finite' | 'singular' | 'newton' | 'step-size' | 'index' | 'aborted';
@@ -7,6 +9,8 @@ export type SolverErrorKind =
 export interface Trajectory {
   readonly t: readonly number[];
   readonly y: readonly Float64Array[];
+  /** y′, from the solvers that carry it. */
+  readonly yp?: readonly Float64Array[];
 }
 
 /** Any failure of a solver that takes callbacks. What a callback threw is the `cause`. */
@@ -34,4 +38,21 @@ export function callbackError(name: string, t: number, cause: unknown): SolverEr
   const text = cause instanceof Error ? cause.message : String(cause);
   const reason = `${name} threw at t = ${formatNumber(t)}: ${text}`;
   return new SolverError('callback', reason, 'Mend it, or return NaN to ask for a shorter step.', { cause });
+}
+
+const REMEDIES = {
+  newton: 'Check the Jacobian, and whether the solution goes on past this time',
+  singular: 'Check the Jacobian and the mass matrix: the equations must decide every unknown',
+  'not-finite': 'Check that the equations are defined there, and that the solution stays finite',
+};
+
+/** For a step that cannot be taken from `time`. With no `obstacle`, it was its error that shrank it to nothing. */
+export function stepError(obstacle: StepFailure | undefined, time: number, schedule: Schedule): SolverError {
+  const when = `t = ${formatNumber(time, 12)}`;
+  if (!obstacle) {
+    const remedy = 'The solution may blow up there. If the equations jump there, give that time as a stop.';
+    return new SolverError('step-size', `the step shrank to nothing at ${when}`, remedy);
+  }
+  const remedy = `${REMEDIES[obstacle.kind]}${'steps' in schedule ? '; or use more steps, or rtol' : ''}.`;
+  return new SolverError(obstacle.kind, `no step could be taken from ${when}: ${obstacle.reason}`, remedy);
 }
