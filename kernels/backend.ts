@@ -18,12 +18,21 @@ export interface Layout {
   readonly planes: number;
 }
 
+/** A buffer's own memory, until the next buffer or kernel is made. */
+export interface DirectView {
+  readonly planes: readonly FloatArray[];
+  /** Between neighbouring nodes, in values. */
+  readonly strides: Triple;
+}
+
 /** Memory on the device, zero when created. */
 export interface DeviceBuffer extends Layout {
   /** `produce` hands over every row in order, with one array a plane. */
   write(produce: (accept: RowVisitor) => void): void;
   /** One array a plane, in C order. Waits for queued work. */
   read(): Promise<FloatArray[]>;
+  /** Where the device is the host, and no work is ever left queued. */
+  direct?(): DirectView;
 }
 
 interface Description {

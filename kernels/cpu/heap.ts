@@ -3,6 +3,7 @@ import {
   BackendError,
   BYTES,
   type DeviceBuffer,
+  type DirectView,
   type FloatArray,
   formatBytes,
   type Layout,
@@ -99,6 +100,7 @@ export class CpuBuffer implements DeviceBuffer {
   readonly planes: number;
   readonly address: number;
   private readonly bytes: ByteLayout;
+  private view?: DirectView;
 
   constructor(
     private readonly heap: Heap,
@@ -127,6 +129,15 @@ export class CpuBuffer implements DeviceBuffer {
       }
       return copy;
     });
+  }
+
+  direct(): DirectView {
+    // A view of memory that has since grown is empty.
+    if (!this.view?.planes[0].length) {
+      const strides = triple((axis) => this.bytes.strides[axis] / BYTES[this.heap.precision]);
+      this.view = { planes: this.views(), strides };
+    }
+    return this.view;
   }
 
   private views(): FloatArray[] {

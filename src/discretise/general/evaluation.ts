@@ -87,6 +87,25 @@ export class Evaluation {
     return isZero && by !== 'state and time' ? undefined : this.compile(label, differentiate, changes);
   }
 
+  async table(values: readonly Expr[]): Promise<(u: Vector, at: Moment) => Vector> {
+    const table = this.builder.allocate(this.builder.declare('table', { planes: values.length }));
+    const launches = [...(await this.sweepsFor(values, [], '')), await this.builder.map('table', 'table', values)];
+    return (u, at) => {
+      for (const launch of launches) launch({ u, table }, { ...at });
+      return table;
+    };
+  }
+
+  /** Those that find the compact derivatives which `values` read. */
+  private async sweepsFor(values: readonly Expr[], more: readonly CompactAxis[], label: string): Promise<Launch[]> {
+    const read = new Set(loadsOf(values).map(({ buffer }) => buffer));
+    const launches: Launch[] = [];
+    for (const each of [...(this.system.compact?.axes ?? []), ...more]) {
+      if (read.has(each.buffer)) launches.push(await this.sweep(each, more.includes(each) ? label : ''));
+    }
+    return launches;
+  }
+
   private async compile(
     label: string,
     transform: (value: Expr) => Expr,
@@ -98,11 +117,7 @@ export class Evaluation {
         .rates(range)
         .map((value, plane) => real.add(kept(plane), real.mul(WEIGHT, system.finished(transform(value))))),
     );
-    const read = new Set(loadsOf(values.flat()).map(({ buffer }) => buffer));
-    const launches: Launch[] = [];
-    for (const each of [...(system.compact?.axes ?? []), ...more]) {
-      if (read.has(each.buffer)) launches.push(await this.sweep(each, more.includes(each) ? label : ''));
-    }
+    const launches = await this.sweepsFor(values.flat(), more, label);
     for (const [at, { boxes }] of this.regions.entries())
       launches.push(await builder.map(label, 'out', values[at], boxes));
     return ({ out, weight = 1, keep = 0 }, u, at, v = u, timeWeight = 1) => {

@@ -1,55 +1,30 @@
 // Differenced equations on a back end, as the System that methods see.
 import type { Backend } from '../../../kernels/backend.js';
-import { nodesOf } from '../../../kernels/expr/node.js';
+import { type Expr, nodesOf } from '../../../kernels/expr/node.js';
 import * as real from '../../../kernels/expr/real.js';
-import type { Moment, Solver, State, System, Vector } from '../../methods/system.js';
+import type { Accuracy, Lane, Moment, Solver, State, System, Vector } from '../../methods/system.js';
 import { axesOfJet, orderAlong, TIME } from '../../model/calculus.js';
 import { facesOf } from '../../model/grid.js';
-import { KernelBuilder, type Launch } from '../kernel-builder.js';
+import type { Analysis } from '../analysis.js';
+import { KernelBuilder } from '../kernel-builder.js';
 import { STATE } from './differences.js';
-import { type Evaluate, Evaluation, kept } from './evaluation.js';
+import { type Evaluate, Evaluation } from './evaluation.js';
 import { ImplicitKernels } from './implicit.js';
+import type { SpaceOrder } from './order.js';
 import { DURING, type SemiDiscrete } from './semi-discrete.js';
-
-/** With the output, these fit the bindings of any adapter. */
-const TERMS_AT_ONCE = 5;
-const [WEIGHTS, VECTORS] = ['w', 'x'].map((prefix) => Array.from({ length: TERMS_AT_ONCE }, (_, at) => prefix + at));
+import { vectorKernels } from './vector-kernels.js';
 
 export interface GeneralSystem extends System {
   /** Overwrites the fixed nodes: initial data need not agree with them. */
   start(state: State, at: Moment): void;
-}
-
-async function combination(builder: KernelBuilder, planes: number): Promise<System['combine']> {
-  const kernels: Launch[] = [];
-  for (let count = 1; count <= TERMS_AT_ONCE; count++) {
-    // The first term is the large one, so it is added last.
-    const term = (at: number, plane: number): real.Operand =>
-      real.mul(real.scalar(WEIGHTS[at]), real.load(VECTORS[at], plane));
-    const values = Array.from({ length: planes }, (_, plane) =>
-      real.add(real.sum(Array.from({ length: count }, (_, at) => term(count - 1 - at, plane))), kept(plane)),
-    );
-    kernels.push(await builder.map('combination', 'out', values));
-  }
-  return (out, terms) => {
-    let keep = 0;
-    for (const [weight, vector] of terms) if (vector === out) keep += weight;
-    const others = terms.filter(([, vector]) => vector !== out);
-    for (let first = 0; first < others.length; first += TERMS_AT_ONCE) {
-      const count = Math.min(TERMS_AT_ONCE, others.length - first);
-      const [vectors, scalars]: [Record<string, Vector>, Record<string, number>] = [{ out }, { keep }];
-      for (let at = 0; at < count; at++) {
-        scalars[WEIGHTS[at]] = others[first + at][0];
-        vectors[VECTORS[at]] = others[first + at][1];
-      }
-      kernels[count - 1](vectors, scalars);
-      keep = 1;
-    }
-  };
+  /** Whether `constrain` has anything to do. */
+  readonly constrains: { readonly start: boolean; readonly end: boolean };
+  /** Evaluates expressions in the state and its compact derivatives, into the planes of one buffer that is reused. */
+  tabulate(values: readonly Expr[]): Promise<(u: Vector, at: Moment) => Vector>;
 }
 
 /** The factors differ from I − cJ by more than their product does. */
-function isApproximate({ analysis, space }: SemiDiscrete): boolean {
+export function isApproximate(analysis: Analysis, space: SpaceOrder): boolean {
   const { jets, mesh, calculus, evolutions } = analysis;
   if (jets.some((jet) => axesOfJet(jet).length > 1)) return true;
   if (space.order !== 4) return false;
@@ -91,6 +66,11 @@ function corrected({ linearise, solve }: Solver, system: System, tangent: Evalua
   };
 }
 
+async function laneOf(system: System, matrix: Accuracy): Promise<Lane> {
+  const { combine, rate } = system;
+  return { combine, rate, tangent: await system.tangent(), ...(await system.solver(matrix)) };
+}
+
 /** A state is one vector, or the fields and their velocities as `parts` 2. */
 export async function generalSystem(equations: SemiDiscrete, backend: Backend, parts: 1 | 2): Promise<GeneralSystem> {
   const { all, fixedFaces: faces } = equations.components;
@@ -114,7 +94,7 @@ export async function generalSystem(equations: SemiDiscrete, backend: Backend, p
   let tangent: Promise<Evaluate> | undefined;
   const system: GeneralSystem = {
     createVector: () => builder.allocate(),
-    combine: await combination(builder, all.length),
+    ...(await vectorKernels(builder, all.length)),
     rate: await evaluation.rate(),
     timeSlope: () => evaluation.derivative('time'),
     tangent(): Promise<Evaluate> {
@@ -123,10 +103,17 @@ export async function generalSystem(equations: SemiDiscrete, backend: Backend, p
     },
     async solver(matrix): Promise<Solver> {
       const solver = await new ImplicitKernels(equations, builder).compile(evaluation);
-      if (matrix === 'any' || !isApproximate(equations)) return solver;
+      if (matrix === 'any' || !isApproximate(equations.analysis, equations.space)) return solver;
       return corrected(solver, system, (await system.tangent()) as Evaluate);
     },
+    async lanes(count, matrix) {
+      const own = await laneOf(system, matrix);
+      const lanes = Array.from({ length: count }, () => own);
+      return (work) => lanes.forEach(work);
+    },
+    tabulate: (values) => evaluation.table(values),
     start,
+    constrains: isNeeded,
     constrain(state, at, when): void {
       if (isNeeded[when]) start(state, at);
     },
