@@ -1,6 +1,6 @@
 // A grid on the cpu back end as HostEquations, whose solves are exact: by a band matrix, or else by GMRES with the line
 // sweeps as its preconditioner.
-import { Gmres } from '../../algebra/gmres.js';
+import { Gmres } from '../../algebra/krylov.js';
 import { StepFailure } from '../../methods/failure.js';
 import type { HostEquations, Linearisation } from '../../methods/host-system.js';
 import { largestOf } from '../../methods/host-vectors.js';
