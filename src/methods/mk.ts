@@ -8,9 +8,10 @@
 //
 // A. I. Levykin and E. A. Novikov, "A study of (m,k)-methods for solving differential-algebraic systems of index 1",
 // CITech 2015.
+import { abs, add, less, mul, select, sub } from '../../kernels/expr/real.js';
 import { RunError } from '../errors.js';
 import { MK_SCHEMES, type MkName, type Scheme } from './mk-schemes.js';
-import { type Method, momentsOf, type System, type Term, type Vector } from './system.js';
+import { type Method, type Moment, momentsOf, type Solver, type System, type Term, type Vector } from './system.js';
 
 export type { MkName };
 
@@ -41,8 +42,48 @@ function stagesOf({ a, delta, A, C }: Scheme): Stage[] {
   return stages;
 }
 
-export async function mk(system: System, name: MkName, options: MkOptions = {}): Promise<Method> {
-  const scheme = MK_SCHEMES[name];
+/** Each round gains a power of h on the differential part, which starts at h². */
+const FILTER_ROUNDS = 3;
+
+type ConstraintWatch = (u: Vector, result: Vector, check: Vector, end: Moment, h: number) => void;
+
+/**
+ * The embedded formulas have |R̂(∞)| = 1/2, so half of what one step leaves unmet of an algebraic equation enters the
+ * estimate of the next, however short that is. This moves `check` out to twice what `result` leaves, if that is more.
+ */
+async function constraintWatch(
+  system: System,
+  solver: Solver,
+  a: number,
+  [unmet, part]: readonly Vector[],
+): Promise<ConstraintWatch | undefined> {
+  const { mass } = system;
+  if (!mass) return undefined;
+  const widen = await system.componentwise(3, ([result, check, residual]) => {
+    const offset = mul(2 * a, residual);
+    return select(less(abs(sub(check, result)), abs(offset)), add(result, offset), check);
+  });
+  const subtract = (out: Vector, from: Vector, other: Vector): void =>
+    system.combine(out, [
+      [1, from],
+      [-1, other],
+    ]);
+  return (u, result, check, end, h) => {
+    subtract(part, u, result);
+    mass({ out: unmet }, part);
+    system.rate({ out: unmet, weight: h, keep: 1 }, result, end);
+    solver.solve(unmet, a * h);
+    for (let round = 0; round < FILTER_ROUNDS; round++) {
+      mass({ out: part }, unmet);
+      solver.solve(part, a * h);
+      subtract(unmet, unmet, part);
+    }
+    widen(check, [result, check, unmet]);
+  };
+}
+
+export async function mk(system: System, name: MkName | Scheme, options: MkOptions = {}): Promise<Method> {
+  const scheme = typeof name === 'string' ? MK_SCHEMES[name] : name;
   const { order, a, delta, A, C, b, bHat } = scheme;
   const lag = options.lag ?? scheme.lag ?? 1;
   const stages = stagesOf(scheme);
@@ -107,6 +148,7 @@ export async function mk(system: System, name: MkName, options: MkOptions = {}):
     },
   };
   if (!bHat) return method;
+  const watchConstraints = await constraintWatch(system, solver, a, [k[0], k[1]]);
   return {
     ...method,
     attempt([u], [result], [check], from, h): void {
@@ -114,6 +156,7 @@ export async function mk(system: System, name: MkName, options: MkOptions = {}):
       solveStages(u, from, h);
       finish(result, u, b, from, h);
       finish(check, u, bHat, from, h);
+      watchConstraints?.(u, result, check, momentsOf(from, h)(1), h);
     },
   };
 }
