@@ -2,6 +2,11 @@ export { ModelError, type Place, RunError } from './errors.js';
 export { loadModel } from './model/load.js';
 export { parseModel } from './model/source.js';
 export type { ComplexField, Field, Model, RealField } from './model/types.js';
+export { SolverError } from './ode/error.js';
+export type { OdeEvent } from './ode/events.js';
+export type { OdeSolution, SolutionWithSlopes } from './ode/integrate.js';
+export { type OdeOptions, solveOde } from './ode/solve-ode.js';
+export { type SecondOrderOptions, solveSecondOrder } from './ode/solve-second-order.js';
 export type { FieldError, Result, Summary } from './run/result.js';
 export {
   type AdvanceOptions,

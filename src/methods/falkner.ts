@@ -16,7 +16,7 @@ import { type Method, type Moment, momentsOf, type State, type Stiffness, type S
 
 /** What multiplies v, M·u and each g in the change of u; or M·u, M·v and each g in that of v. */
 function weightsOf(of: 'u' | 'v', nodes: readonly number[], h: number, bound: number): Series[] {
-  const widest = h * Math.sqrt(bound);
+  const widest = Math.abs(h) * Math.sqrt(bound);
   const rule = gaussLegendre(12 + nodes.length + Math.floor(widest / 2));
   const bases = nodes.map((_, which) => rule.map(({ at }) => lagrange(nodes, which, at)));
   return expand((theta) => {

@@ -1,0 +1,147 @@
+// The embedded Chebyshev collocation method ECCM46: collocation at c_k = (1 + cos(kπ/8))/2 for k = 8, 6, 4, 2, 0, 3, 5.
+// The first five alone give a method of order 6, whose stages are not solved for: one Newton step from those of the
+// whole estimates the error, with the factors of the two nearest eigenvalues λ in place of those of its own μ,
+//
+//   G₄ = h·start₄·F₀ + A₄·hF − M·W,    (λ_k/h·M − J)·x_k = (μ_k/h)·(V₄⁻¹·G₄)_k,    e = (V₄·x)₄,
+//
+// where hF = A⁻¹·(M·W − h·start·F₀). The order is 8, and 6 on very stiff problems. It is A-stable, but leaves the
+// stiffest modes undamped, so the first step after a start is also held to the size of any fast transient. The paper's
+// Newton test has no weights, and its estimate takes the last iterate but one; both are mended here.
+//
+// X. Piao, S. Bu, D. Kim and P. Kim, "An embedded formula of the Chebyshev collocation method for stiff problems",
+// Journal of Computational Physics (2017).
+import { mixer } from '../algebra/mix.js';
+import { dot } from '../algebra/schur.js';
+import type { HostSystem } from './host-system.js';
+import { valuesOf } from './host-vectors.js';
+import { Newton } from './newton.js';
+import { Stages, type StageValues } from './stages.js';
+import { type Method, momentsOf, type Samples, type State } from './system.js';
+import { diagonalTableau, inverse, product, type Tableau } from './tableau.js';
+import { transientGuard, widenBy } from './transient-guard.js';
+
+const NODES = [6, 4, 2, 0, 3, 5].map((k) => (1 + Math.cos((k * Math.PI) / 8)) / 2);
+/** The stage at which the step ends. */
+const LAST = 3;
+
+interface Coefficients {
+  readonly whole: Tableau;
+  readonly embedded: Tableau;
+  /** The right-hand sides of the estimate are (ofStages·M·W/h + ofStart·F₀). */
+  readonly ofStages: number[][];
+  readonly ofStart: number[];
+}
+
+let known: Coefficients | undefined;
+
+function coefficients(): Coefficients {
+  const [whole, embedded] = [diagonalTableau(NODES), diagonalTableau(NODES.slice(0, LAST + 1))];
+  const integrated = product(embedded.A, inverse(whole.A).slice(0, LAST + 1));
+  const residual = integrated.map((row, i) => row.map((weight, j) => weight - Number(i === j)));
+  const start = integrated.map((row, i) => (embedded.start?.[i] ?? 0) - dot(row, whole.start ?? []));
+  const { left } = embedded;
+  return { whole, embedded, ofStages: product(left, residual), ofStart: left.map((row) => dot(row, start)) };
+}
+
+class Eccm46 implements Method {
+  readonly order = 8;
+  readonly estimatePower = 6;
+  /** The last step that stands, whose polynomial gives the next guess. Its length is 0 after a start. */
+  private readonly last: { end: number; h: number; readonly u: Float64Array; readonly W: StageValues };
+  private readonly trial: { from: number; h: number; readonly u: Float64Array; isSolved: boolean };
+  private readonly stages: Stages;
+  private readonly newton: Newton;
+  private readonly transient: (h: number) => Float64Array;
+  private readonly estimateSides: ReturnType<typeof mixer>;
+
+  constructor(
+    private readonly system: HostSystem,
+    private readonly coefficients: Coefficients,
+  ) {
+    const stages = new Stages(system, coefficients.whole);
+    this.stages = stages;
+    this.newton = new Newton(stages, 10);
+    this.transient = transientGuard(stages);
+    this.estimateSides = mixer(stages.change.parts.slice(0, LAST + 1), coefficients.ofStages, stages.MW.parts);
+    this.last = { end: 0, h: 0, u: system.createVector(), W: stages.createValues() };
+    this.trial = { from: 0, h: 0, u: system.createVector(), isSolved: true };
+  }
+
+  restart(): void {
+    this.last.h = 0;
+    this.newton.restart();
+  }
+
+  keepsFactors(): boolean {
+    return this.newton.keepsFactors;
+  }
+
+  step([u]: State, from: number, h: number): void {
+    this.solveStages(valuesOf(u), valuesOf(u), from, h);
+    this.accept();
+  }
+
+  attempt([u]: State, [result]: State, [check]: State, from: number, h: number): void {
+    this.solveStages(valuesOf(result), valuesOf(u), from, h);
+    this.estimate(valuesOf(check), valuesOf(result), h);
+    if (this.last.h === 0) widenBy(this.transient(h), valuesOf(result), valuesOf(check));
+    this.system.constrain([check], momentsOf(from, h)(1), 'end');
+  }
+
+  accept(): void {
+    const { last, trial } = this;
+    last.end = trial.from + trial.h;
+    last.h = trial.h;
+    last.u.set(trial.u);
+    last.W.all.set(this.stages.W.all);
+  }
+
+  polynomials(): Samples[] {
+    return [Stages.samples(this.stages.tableau.nodes, this.last.u, this.last.W)];
+  }
+
+  private solveStages(out: Float64Array, u: Float64Array, from: number, h: number): void {
+    const { system, stages, last, trial } = this;
+    const at = momentsOf(from, h);
+    if (Math.abs(from - last.end) > 1e-6 * Math.abs(last.h)) last.h = 0;
+    if (last.h === 0) this.newton.restart();
+    system.constrain([u], at(0), 'start');
+    system.equations.rate(stages.startRate, u, at(0));
+    // Extrapolation multiplies noise by up to 1e9, so it is not tried again where it has failed.
+    const isGuessed = system.accuracies && last.h !== 0 && trial.isSolved && Math.abs(h) <= 10 * Math.abs(last.h);
+    if (isGuessed) stages.guess(last.W, 1, h / last.h);
+    else stages.W.all.fill(0);
+    trial.from = from;
+    trial.h = h;
+    trial.u.set(u);
+    trial.isSolved = false;
+    this.newton.solve(u, from, h);
+    trial.isSolved = true;
+    const change = stages.W.parts[LAST];
+    for (let i = 0; i < u.length; i++) out[i] = u[i] + change[i];
+    system.constrain([out], at(1), 'end');
+  }
+
+  private estimate(check: Float64Array, result: Float64Array, h: number): void {
+    const { stages } = this;
+    const { ofStart, embedded } = this.coefficients;
+    const { startRate, factors } = stages;
+    const [a, b, c, d] = stages.change.parts;
+    for (const [j, weight] of ofStart.entries()) {
+      const side = stages.change.parts[j];
+      for (let i = 0; i < side.length; i++) side[i] = weight * startRate[i];
+    }
+    stages.applyMass();
+    this.estimateSides(1 / h, true);
+    factors[0](a, b);
+    factors[1](c, d);
+    const [p, q, r, s] = embedded.V[LAST];
+    for (let i = 0; i < check.length; i++) check[i] = result[i] + (p * a[i] + q * b[i] + r * c[i] + s * d[i]);
+  }
+}
+
+/** A mass matrix must not be singular: nothing would damp a drift from the constraints. */
+export function eccm46(system: HostSystem): Method {
+  known ??= coefficients();
+  return new Eccm46(system, known);
+}

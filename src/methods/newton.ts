@@ -1,0 +1,167 @@
+// Solves the stage equations: to a share of the tolerance under error control, and to rounding in equal steps.
+import { gmres } from '../algebra/gmres.js';
+import { formatNumber } from '../errors.js';
+import { StepFailure, stepFailureOf } from './failure.js';
+import type { Accuracies } from './host-system.js';
+import { deposit, largestOf } from './host-vectors.js';
+import type { Stages } from './stages.js';
+
+/** Rates of convergence below which the Jacobian is kept: if the matrices are factorised anyway, and if they need not be. */
+const FAST = 1e-3;
+const FAIR = 0.03;
+/** A correction that no longer shrinks is rounding, if it is this small beside the solution. */
+const ROUNDING = 1e-11;
+/** The same, once nothing else is left to try: the terms of F may cancel. */
+const NOISE = 1e-8;
+
+export class Newton {
+  /** The time from which the step started that J was taken for, and the last rate of convergence. */
+  private readonly memory = { linearisedAt: Number.NaN, rate: 1 };
+  private readonly weights: Float64Array;
+
+  constructor(
+    private readonly stages: Stages,
+    private readonly mostIterations: number,
+  ) {
+    this.weights = stages.system.createVector();
+  }
+
+  get keepsFactors(): boolean {
+    return this.memory.rate < FAIR;
+  }
+
+  restart(): void {
+    this.memory.rate = 1;
+    this.memory.linearisedAt = Number.NaN;
+  }
+
+  /** From the guess in W. Throws a StepFailure if it does not converge. */
+  solve(u: Float64Array, from: number, h: number): void {
+    const { stages, memory } = this;
+    const { accuracies } = stages.system;
+    const keepsJacobian = memory.rate < (h === stages.factorisedFor ? FAIR : FAST);
+    memory.rate = 1;
+    if (!keepsJacobian && memory.linearisedAt !== from) this.linearise(u, from, h);
+    stages.factorise(h);
+    if (accuracies) this.toTolerance(u, from, h, accuracies);
+    else if (!this.toRounding(u, from, h)) this.fullNewton(u, from, h);
+  }
+
+  private linearise(u: Float64Array, from: number, h: number): void {
+    this.stages.factorisedFor = Number.NaN;
+    this.memory.linearisedAt = Number.NaN;
+    // Not every method has a stage at the start, where F may be singular.
+    const t = this.stages.tableau.start ? from : from + h / 2;
+    this.stages.system.equations.linearisation.update(u, { t, during: from + h / 2 });
+    this.memory.linearisedAt = from;
+  }
+
+  /** Adds the correction to W, and returns its weighted root mean square. */
+  private applyChange(): number {
+    const { W, change } = this.stages;
+    let sum = 0;
+    for (let j = 0; j < W.parts.length; j++) sum += addAndMeasure(W.parts[j], change.parts[j], this.weights);
+    return Math.sqrt(sum / W.all.length);
+  }
+
+  private toTolerance(u: Float64Array, from: number, h: number, { rtol, atol }: Accuracies): void {
+    const { weights, memory, mostIterations } = this;
+    const rounding = (10 * Number.EPSILON) / rtol;
+    const goal = Math.max(rounding, Math.min(0.03, Math.cbrt(rtol)));
+    for (let i = 0; i < u.length; i++) weights[i] = 1 / (atol[i] + rtol * Math.abs(u[i]));
+    // An old Jacobian that is too stiff makes small corrections to a bad guess. Only a second one shows that.
+    const mayStopAtOnce = memory.linearisedAt === from;
+    for (let round = 1, last = 0; round <= mostIterations; round++) {
+      this.stages.correct(u, from, h);
+      const size = this.applyChange();
+      const rate = round > 1 ? size / last : 1 / 2;
+      const isSettled = rate < 1 && (size * rate) / (1 - rate) <= goal;
+      if (size === 0 || ((round > 1 || mayStopAtOnce) && (isSettled || size <= rounding))) {
+        memory.rate = round > 1 && size > rounding ? rate : 0;
+        return;
+      }
+      if (!(rate < 1) || (round > 2 && (size * rate ** (mostIterations - round + 1)) / (1 - rate) > goal)) break;
+      last = size;
+    }
+    throw notConverged(h);
+  }
+
+  /** False if the iteration with one Jacobian is too slow. */
+  private toRounding(u: Float64Array, from: number, h: number): boolean {
+    const { stages, weights } = this;
+    let slowest = 0;
+    for (let round = 1, last = Number.POSITIVE_INFINITY; ; round++) {
+      try {
+        stages.correct(u, from, h);
+      } catch (error) {
+        stepFailureOf(error);
+        return false;
+      }
+      if (round === 1) {
+        const least = 1e-8 * (largestOf(u) + largestOf(stages.change.all)) + 1e-300;
+        for (let i = 0; i < u.length; i++)
+          weights[i] = 1 / (least + Math.abs(u[i]) + largestAt(stages.change.parts, i));
+      }
+      const size = this.applyChange();
+      const rate = size / last;
+      if (size > ROUNDING) slowest = Math.max(slowest, rate);
+      if (size <= Number.EPSILON || !(rate < 1 / 2)) {
+        const isConverged = this.relativeChange(u) <= ROUNDING;
+        if (isConverged) this.memory.rate = slowest;
+        return isConverged;
+      }
+      last = size;
+    }
+  }
+
+  private relativeChange(u: Float64Array): number {
+    return largestOf(this.stages.change.all) / (largestOf(u) + largestOf(this.stages.W.all) + 1e-300);
+  }
+
+  /** With each stage's own Jacobian, by differences, and the shifted solves as preconditioner. It starts from W = 0. */
+  private fullNewton(u: Float64Array, from: number, h: number): void {
+    const { stages } = this;
+    const { W, change } = stages;
+    if (this.memory.linearisedAt !== from) this.linearise(u, from, h);
+    stages.factorise(h);
+    W.all.fill(0);
+    for (let round = 0, last = Number.POSITIVE_INFINITY; round < 40; round++) {
+      stages.correct(u, from, h);
+      const [base, residual] = [W.all.slice(), change.all.slice()];
+      const scale = largestOf(u) + largestOf(base) || largestOf(residual);
+      const apply = (out: Float64Array, v: Float64Array): void => {
+        const nudge = (Math.sqrt(Number.EPSILON) * scale) / largestOf(v);
+        for (let i = 0; i < v.length; i++) W.all[i] = base[i] + nudge * v[i];
+        stages.correct(u, from, h);
+        for (let i = 0; i < v.length; i++) out[i] = (residual[i] - change.all[i]) / nudge;
+      };
+      const step = residual.slice();
+      gmres(apply, step, 1e-6, 40);
+      W.all.set(base);
+      deposit({ out: W.all, keep: 1 }, step);
+      change.all.set(step);
+      const size = Math.max(this.relativeChange(u), largestOf(residual) / (scale || 1));
+      if (size <= ROUNDING || (size <= NOISE && size > last / 2)) return;
+      if (!Number.isFinite(size)) break;
+      last = size;
+    }
+    throw notConverged(h);
+  }
+}
+
+const notConverged = (h: number): StepFailure =>
+  new StepFailure('newton', `Newton's method did not converge in a step of ${formatNumber(h, 3)}`);
+
+const largestAt = (vectors: readonly Float64Array[], i: number): number =>
+  vectors.reduce((largest, vector) => Math.max(largest, Math.abs(vector[i])), 0);
+
+function addAndMeasure(to: Float64Array, change: Float64Array, weights: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < to.length; i++) {
+    const value = change[i];
+    const weighted = value * weights[i];
+    to[i] += value;
+    sum += weighted * weighted;
+  }
+  return sum;
+}
