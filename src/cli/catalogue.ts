@@ -1,7 +1,7 @@
 // `list` and `init`: what ships with the package.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { ModelError, suggest } from '../errors.js';
-import { METHODS } from '../methods/catalogue.js';
+import { methodRows } from '../methods/catalogue.js';
 import { builtInProblems, loadModel } from '../model/load.js';
 
 const BACKENDS = [
@@ -11,13 +11,17 @@ const BACKENDS = [
   ['gpujs', 'gpu.js kernels, in f32: for browsers with WebGL 2 and no WebGPU'],
 ];
 
+function aligned(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  return rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column])).join('  ')}`.trimEnd());
+}
+
 export async function list(): Promise<void> {
   const problems = await Promise.all(
     [...(await builtInProblems())].map(async ([name, file]) => [name, (await loadModel(file)).description ?? '']),
   );
-  const methods = Object.entries(METHODS).map(([name, { order, summary }]) => [name, `Order ${order}; ${summary}`]);
-  const sections = Object.entries({ Problems: problems, Methods: methods, 'Back ends': BACKENDS }).map(
-    ([title, rows]) => [title, ...rows.map(([name, text]) => `  ${name.padEnd(25)}${text}`)].join('\n'),
+  const sections = Object.entries({ Problems: problems, Methods: methodRows(), 'Back ends': BACKENDS }).map(
+    ([title, rows]) => [title, ...aligned(rows)].join('\n'),
   );
   process.stdout.write(`${sections.join('\n\n')}\n`);
 }

@@ -43,6 +43,13 @@ program
   .action(async () => (await import('./catalogue.js')).list());
 
 program
+  .command('papers')
+  .description("print the papers' published values beside those computed here")
+  .argument('[names...]', 'papers, by the names of their methods (default: all)')
+  .option('--json', 'print the tables as JSON')
+  .action(async (names: string[], flags: { json?: boolean }) => (await import('./papers.js')).papers(names, flags));
+
+program
   .command('doctor')
   .description('show what this machine offers, and check each back end against f64')
   .option('--json', 'print the findings as JSON')

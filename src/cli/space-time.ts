@@ -2,8 +2,8 @@
 import ndarray from 'ndarray';
 import { coordinates } from '../model/grid.js';
 import type { Assembly } from '../run/assemble.js';
+import type { Recorder } from '../run/grid-engine.js';
 import { readViews } from '../run/result.js';
-import type { Recorder } from '../run/simulation.js';
 
 /** About the pixels of the picture. */
 const MOST_COLUMNS = 1024;

@@ -27,7 +27,8 @@ function refuseJets(
   equations.find(({ scalar }) => holdsOne(scalar))?.refuseTerm(holdsOne, complaint, remedy);
 }
 
-function requireOrders(problem: Problem): void {
+/** Only a model with no grid may have `algebraic` equations, and fields with no derivative in time. */
+export function requireTimeOrders(problem: Problem, algebraic = false): void {
   const { fields, equations, calculus, source, time } = problem;
   const inTime = (jet: Jet): number => orderAlong(jet, 'time');
   const byPairs = 'Name a lower derivative as a field of its own.';
@@ -40,7 +41,7 @@ function requireOrders(problem: Problem): void {
     'Only orders up to 4 in space are supported.',
   );
   for (const equation of equations) {
-    if (calculus.jetsIn(equation.scalar).some(inTime)) continue;
+    if (algebraic || calculus.jetsIn(equation.scalar).some(inTime)) continue;
     const remedy = `Write it with ${fields[0].name}_${time.name} in it. To name an expression in the fields, put it under parameters.`;
     equation.refuse('the equation has no time derivative', remedy, 0);
   }
@@ -48,9 +49,14 @@ function requireOrders(problem: Problem): void {
   for (const field of fields) {
     const order = Math.max(0, ...jets.filter((jet) => jet.field === field.name).map(inTime));
     const rate = `${field.name}_${time.name}`;
+    if (algebraic && !field.velocity && order === 0 && jets.some((jet) => jet.field === field.name)) continue;
     if (order === 0) {
       const remedy = 'Give it an equation, or move it to parameters.';
-      throw source.error(['initial', field.name], `no equation holds ${rate}`, remedy);
+      throw source.error(
+        ['initial', field.name],
+        `no equation holds ${algebraic && !field.velocity ? field.name : rate}`,
+        remedy,
+      );
     }
     if (order > timeOrder(field)) {
       const reason = `${field.name} is of second order in time, and ${rate} is missing`;
@@ -82,7 +88,7 @@ function matching(mass: block.Block, taken: readonly number[] = []): readonly nu
 }
 
 export function evolutionsOf(problem: Problem, survey: Survey): Evolution[] {
-  requireOrders(problem);
+  requireTimeOrders(problem);
   const { fields, equations, calculus, source } = problem;
   const leading = fields.map((field) => calculus.jet(field.name, Array(timeOrder(field)).fill('time')));
   const isLeading = ({ symbol }: Unknown): boolean => leading.some((each) => z.same(each, symbol));

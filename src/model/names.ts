@@ -12,12 +12,13 @@ export function fieldNames({ initial, time }: Model): string[] {
 }
 
 export function checkNames(model: Model, source: Source): void {
-  const [axes, fields] = [Object.keys(model.grid), fieldNames(model)];
+  const { grid = {} } = model;
+  const [axes, fields] = [Object.keys(grid), fieldNames(model)];
   const time = model.time.name ?? 't';
-  if (axes.length < 1 || axes.length > 3) {
+  if (axes.length > 3) {
     throw source.error(['grid'], `the grid has ${axes.length} axes`, 'Give it one, two or three.');
   }
-  const [, secondRadius] = axes.filter((axis) => (model.grid[axis].geometry ?? 'cartesian') !== 'cartesian');
+  const [, secondRadius] = axes.filter((axis) => (grid[axis].geometry ?? 'cartesian') !== 'cartesian');
   if (secondRadius) {
     const remedy = 'Keep one: the other axes are Cartesian, such as the length of a cylinder.';
     throw source.error(['grid', secondRadius, 'geometry'], 'two axes are radii', remedy);

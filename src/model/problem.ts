@@ -52,6 +52,8 @@ function readEquations(given: string | string[], path: Path, scope: Scope, face?
 
 function readBoundaries({ boundary = {} }: Model, scope: Scope): Boundary[] {
   const faces = scope.axes.flatMap(facesOf);
+  if (scope.axes.length === 0 && Object.keys(boundary).length > 0)
+    throw scope.source.error(['boundary'], 'there is a boundary, but no grid', 'Add a grid, or remove the conditions.');
   const keysOf = (face: Face): string[] => ['all', face.axis.name, faceName(face)];
   const allowed = [...new Set(['all', ...faces.flatMap(keysOf)])];
   for (const key of Object.keys(boundary)) {

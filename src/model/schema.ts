@@ -2,7 +2,7 @@
 import type { NdArray } from 'ndarray';
 import * as zod from 'zod/mini';
 import { type ModelError, suggest } from '../errors.js';
-import { METHOD_NAMES } from '../methods/catalogue.js';
+import { COLLOCATION_NAME, METHOD_NAMES, type MethodName, suggestMethod } from '../methods/catalogue.js';
 import { GEOMETRIES } from './grid.js';
 import type { Path, Source } from './source.js';
 import type { Data, Model } from './types.js';
@@ -34,6 +34,7 @@ function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
     [...(arraysInMemory ? [inMemory] : []), zod.number(), zod.string(), zod.strictObject({ file: zod.string() })],
     'a number, an expression or { file: name.npy }',
   );
+  const collocation = zod.string().check(zod.regex(COLLOCATION_NAME)) as zod.ZodMiniType<MethodName>;
   const named = zod.record(zod.string(), data);
   const axis = zod.strictObject({
     from: expression,
@@ -46,7 +47,10 @@ function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
     $schema: zod.optional(zod.string()),
     version: optional(zod.literal(1), 'Of the model format.'),
     description: zod.optional(zod.string()),
-    grid: described(zod.record(zod.string(), axis), 'One to three axes. Arrays keep this order.'),
+    grid: optional(
+      zod.record(zod.string(), axis),
+      'Up to three axes. Arrays keep this order. With none, an ODE or DAE.',
+    ),
     parameters: optional(named, 'Numbers, expressions of the coordinates, time and each other, or arrays.'),
     equations: described(equations, 'As on paper, such as u_t = laplace(u).'),
     initial: described(named, 'The state at the start. Its keys name the fields; second order in time also gives u_t.'),
@@ -62,7 +66,7 @@ function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
     }),
     solver: zod.optional(
       zod.strictObject({
-        method: zod.optional(zod.enum(['auto', ...METHOD_NAMES])),
+        method: zod.optional(zod.union([zod.enum(['auto', ...METHOD_NAMES]), collocation])),
         set: optional(zod.enum(['A', 'B', 'C']), 'The coefficients of second-order-rosenbrock.'),
         upwind: optional(zod.boolean(), 'First derivatives against the flow: no wiggles at fronts, but order 1.'),
         spaceOrder: optional(
@@ -120,6 +124,8 @@ function explain(issue: zod.core.$ZodIssue, source: Source): ModelError {
     typeof issue.input === 'object' && issue.input
       ? 'this'
       : JSON.stringify(issue.input).replace('null', 'an empty or infinite value');
+  if (path.join('.') === 'solver.method')
+    return source.error(path, `${given} is not a method`, suggestMethod(String(issue.input)));
   const remedy =
     issue.code === 'invalid_value' ? suggest(String(issue.input), issue.values.map(String)) : `Give ${expected}.`;
   return source.error(path, `${given} is not allowed here`, remedy);

@@ -10,7 +10,7 @@ import { type Context, type Findings, Formula, type Value } from './formula.js';
 import { type Axis, type Face, GEOMETRIES, intervals } from './grid.js';
 import { fieldNames, splitSubscript } from './names.js';
 import type { Path, Source } from './source.js';
-import type { Data, Expression, Model } from './types.js';
+import type { Data, Expression, GridAxis, Model } from './types.js';
 
 type Refuse = (reason: string, remedy: string) => never;
 
@@ -40,7 +40,7 @@ export class Scope {
   ) {
     this.calculus = new Calculus((field) => (complexFields.has(field) ? 2 : 1));
     this.timeName = model.time.name ?? 't';
-    this.axisNames = Object.keys(model.grid);
+    this.axisNames = Object.keys(model.grid ?? {});
     const { definitions } = this;
     for (const [name, value] of CONSTANTS) definitions.set(name, () => value);
     definitions.set(this.timeName, () => z.complex(TIME));
@@ -112,7 +112,7 @@ export class Scope {
 
   private axis(name: string): Axis {
     return this.once(['grid', name], (path): Axis => {
-      const given = this.model.grid[name];
+      const given = this.model.grid?.[name] as GridAxis;
       const [from, to] = (['from', 'to'] as const).map((key) => this.number(given[key], [...path, key]));
       if (!(from < to))
         throw this.source.error(

@@ -57,8 +57,8 @@ export interface Model {
   /** Of the model format. A model without one is version 1. */
   version?: 1;
   description?: string;
-  /** One to three axes. Arrays keep this order. */
-  grid: Record<string, GridAxis>;
+  /** Up to three axes. Arrays keep this order. With none, the model is an ODE or a DAE. */
+  grid?: Record<string, GridAxis>;
   parameters?: Record<string, Data>;
   equations: string | string[];
   /** Its keys name the fields. A field `u` of second order in time has `u_t` too. */

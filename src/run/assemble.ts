@@ -7,6 +7,7 @@ import { Analysis } from '../discretise/analysis.js';
 import { atTime } from '../discretise/mesh.js';
 import { freeBox } from '../discretise/well-posed.js';
 import { RunError } from '../errors.js';
+import { factsOf } from '../methods/catalogue.js';
 import type { Problem } from '../model/problem.js';
 import { AdaptiveSteps } from './adaptive-steps.js';
 import { jumpCautions, underflowCautions } from './cautions.js';
@@ -96,6 +97,7 @@ async function adaptiveSteps(setting: Setting): Promise<Stepper> {
     result: spare,
     check,
     tolerances,
+    expect: plan.expect,
     distances: await gauges.distances(),
   });
   await stepper.chooseFirstStep(plan.euler);
@@ -128,13 +130,20 @@ async function fixedSteps(setting: Setting, steps: number): Promise<Stepper> {
       `The initial data change too fast for the step, so the first step was taken in ${2 * halvings} growing parts.`,
     );
   }
-  const growth = choice.separated || plan.form === 'explicit' ? undefined : await growthMeasure(setting);
+  const growth =
+    choice.separated || plan.form === 'explicit' || factsOf(choice.name).runsOn === 'cpu'
+      ? undefined
+      : await growthMeasure(setting);
   return new FixedSteps(stretches, setting, { halvings, growth, saved: spare, timeName: time.name });
 }
 
-async function assembleOn(backend: Backend, problem: Problem, notes: string[]): Promise<Assembly> {
-  const analysis = new Analysis(problem);
-  const choice = chooseMethod(analysis);
+async function assembleOn(
+  backend: Backend,
+  analysis: Analysis,
+  choice: MethodChoice,
+  notes: string[],
+): Promise<Assembly> {
+  const { problem } = analysis;
   const plan = await (choice.separated
     ? splitPlan(analysis, choice.separated, backend)
     : generalPlan(analysis, choice, backend));
@@ -172,12 +181,13 @@ async function assembleOn(backend: Backend, problem: Problem, notes: string[]): 
   return { backend, analysis, methodName: choice.name, plan, stepper, watch, warnings, notes };
 }
 
-async function assembleAs(choice: Choice, problem: Problem): Promise<Assembly> {
-  const backend = await openBackend(choice, problem);
+async function assembleAs(choice: Choice, analysis: Analysis, method: MethodChoice): Promise<Assembly> {
+  const backend = await openBackend(choice, analysis.problem);
   try {
     return await assembleOn(
       backend,
-      problem,
+      analysis,
+      method,
       choice.reason ? [`The back end is ${choice.name}, since ${choice.reason}.`] : [],
     );
   } catch (error) {
@@ -187,12 +197,14 @@ async function assembleAs(choice: Choice, problem: Problem): Promise<Assembly> {
 }
 
 export async function assemble(problem: Problem): Promise<Assembly> {
-  const choice = await chooseBackend(problem);
+  const analysis = new Analysis(problem);
+  const method = chooseMethod(analysis);
+  const choice = await chooseBackend(problem, method.onHost);
   try {
-    return await assembleAs(choice, problem).catch((error) => {
+    return await assembleAs(choice, analysis, method).catch((error) => {
       const mayFallBack = error instanceof BackendError && choice.name !== 'cpu' && choice.reason;
       if (!mayFallBack) throw error;
-      return assembleAs(cpuChoice(problem, error.message), problem);
+      return assembleAs(cpuChoice(problem, error.message), analysis, method);
     });
   } catch (error) {
     if (!(error instanceof BackendError)) throw error;

@@ -4,6 +4,7 @@ import type { Analysis } from '../discretise/analysis.js';
 import { freeBox } from '../discretise/well-posed.js';
 import { formatNumber } from '../errors.js';
 import type { Axis } from '../model/grid.js';
+import type { Problem } from '../model/problem.js';
 import type { Stretch } from './fixed-steps.js';
 import { jumpsOf } from './jumps.js';
 import type { View } from './plan.js';
@@ -39,19 +40,31 @@ export function pecletCautions(axis: Axis, peclet: number): string[] {
   ];
 }
 
+function isInsideAStep(time: number, stretches: readonly Stretch[]): boolean {
+  return stretches.every((stretch) => {
+    const steps = (time - stretch.from) / stretch.h;
+    return Math.abs(steps - Math.min(stretch.steps, Math.max(0, Math.round(steps)))) >= 1e-6;
+  });
+}
+
+const jumpText = ({ time }: Problem, jump: number, remedy: string): string =>
+  `The model jumps at ${time.name} = ${formatNumber(jump)}, which equal steps follow only to order 1. ${remedy}`;
+
+/** For jumps of the equations. */
+export function jumpCaution(
+  problem: Problem,
+  stretches: readonly Stretch[],
+  jumps: readonly number[],
+): string | undefined {
+  const jump = jumps.find((time) => isInsideAStep(time, stretches));
+  return jump === undefined ? undefined : jumpText(problem, jump, 'Add it to time.stops, or use rtol.');
+}
+
 /** A method that `followsBoundary` takes a jump of the boundary data between two steps with no loss. */
 export function jumpCautions(analysis: Analysis, stretches: readonly Stretch[], followsBoundary: boolean): string[] {
-  const isInsideAStep = (time: number): boolean =>
-    stretches.every((stretch) => {
-      const steps = (time - stretch.from) / stretch.h;
-      return Math.abs(steps - Math.min(stretch.steps, Math.max(0, Math.round(steps)))) >= 1e-6;
-    });
   const { inBoundary, inEquation } = jumpsOf(analysis);
-  const unfollowed = followsBoundary ? inBoundary.filter(isInsideAStep) : inBoundary;
-  const [jump] = [...unfollowed, ...inEquation.filter(isInsideAStep)];
-  if (jump === undefined) return [];
-  const remedy = unfollowed.length > 0 ? 'Use rtol instead of steps.' : 'Add it to time.stops, or use rtol.';
-  return [
-    `The model jumps at ${analysis.problem.time.name} = ${formatNumber(jump)}, which equal steps follow only to order 1. ${remedy}`,
-  ];
+  const unfollowed = inBoundary.find((time) => !followsBoundary || isInsideAStep(time, stretches));
+  if (unfollowed !== undefined) return [jumpText(analysis.problem, unfollowed, 'Use rtol instead of steps.')];
+  const caution = jumpCaution(analysis.problem, stretches, inEquation);
+  return caution ? [caution] : [];
 }

@@ -5,6 +5,7 @@ import { volume } from '../../kernels/space.js';
 import { hasHardwareGpu } from '../../kernels/webgpu/adapter.js';
 import { shapeOf } from '../model/grid.js';
 import type { Problem } from '../model/problem.js';
+import type { Placement } from './method-fit.js';
 
 /** Below this a GPU spends longer on launching kernels than on running them. */
 const NODES_WORTH_A_GPU = 1 << 18;
@@ -40,8 +41,19 @@ export function cpuChoice({ solver }: Problem, reason?: string): Choice {
   return { name: 'cpu', precision: solver.precision ?? 'f64', reason };
 }
 
-export async function chooseBackend(problem: Problem): Promise<Choice> {
-  const { solver, source, time } = problem;
+export function requireReachable({ time, source }: Problem, precision: Precision): void {
+  const tightest = TIGHTEST_RTOL[precision];
+  if (time.rtol === undefined || time.rtol >= tightest) return;
+  const otherwise = precision === 'f32' ? ', or the cpu back end in f64' : '';
+  throw source.error(
+    ['time', 'rtol'],
+    `${precision} cannot meet rtol ${time.rtol}`,
+    `Use ${tightest} or more${otherwise}.`,
+  );
+}
+
+export async function chooseBackend(problem: Problem, onHost?: Placement['onHost']): Promise<Choice> {
+  const { solver, source } = problem;
   const { backend = 'auto' } = solver;
   if ((backend === 'webgpu' || backend === 'gpujs') && solver.precision === 'f64') {
     throw source.error(
@@ -50,17 +62,13 @@ export async function chooseBackend(problem: Problem): Promise<Choice> {
       'Use precision f32, or the cpu back end.',
     );
   }
-  const against = backend === 'auto' ? await reasonAgainstGpu(problem) : undefined;
-  const choice: Choice = backend === 'cpu' || against ? cpuChoice(problem, against) : await gpuChoice(backend);
-  const tightest = TIGHTEST_RTOL[choice.precision];
-  if (time.rtol !== undefined && time.rtol < tightest) {
-    const otherwise = choice.precision === 'f32' ? ', or the cpu back end in f64' : '';
-    throw source.error(
-      ['time', 'rtol'],
-      `${choice.precision} cannot meet rtol ${time.rtol}`,
-      `Use ${tightest} or more${otherwise}.`,
-    );
+  if (onHost && (backend === 'webgpu' || backend === 'gpujs' || solver.precision === 'f32')) {
+    const remedy = `Use the cpu back end in f64, or ${onHost.otherwise}.`;
+    throw source.error(['solver', solver.precision === 'f32' ? 'precision' : 'backend'], onHost.reason, remedy);
   }
+  const against = backend === 'auto' ? (onHost?.reason ?? (await reasonAgainstGpu(problem))) : undefined;
+  const choice: Choice = backend === 'cpu' || against ? cpuChoice(problem, against) : await gpuChoice(backend);
+  requireReachable(problem, choice.precision);
   return choice;
 }
 

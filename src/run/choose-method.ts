@@ -8,10 +8,11 @@ import { advects, splitOperator } from '../discretise/linear/operator.js';
 import { type Separated, separate } from '../discretise/linear/separate.js';
 import { atTime, holdsArray } from '../discretise/mesh.js';
 import { freeBox } from '../discretise/well-posed.js';
-import { METHODS, type MethodName } from '../methods/catalogue.js';
+import type { MethodName } from '../methods/catalogue.js';
 import { type Character, characterOf } from './character.js';
+import { equalStepCaution, kindsOf, type Placement, placementOf, requireFit } from './method-fit.js';
 
-export interface MethodChoice {
+export interface MethodChoice extends Placement {
   readonly name: MethodName;
   readonly character: Character;
   /** Given if the fields are to be stepped each by its own linear scheme. */
@@ -23,6 +24,10 @@ export interface MethodChoice {
 
 /** Beside a fixed end the general differences are one-sided, which costs up to five times Numerov's error below this. */
 const COARSE_POINTS = 32;
+
+const ECCM_RTOL = 1e-8;
+/** Its three complex factors take up to 5 kB for each. */
+const MOST_ECCM_VALUES = 1 << 16;
 
 const isLinear = (fields: readonly Separated[]): boolean => fields.length === 1 && z.isZero(fields[0].interaction);
 
@@ -50,20 +55,17 @@ function splitFields(analysis: Analysis, character: Character): Separated[] | un
   return diffracts && !hasData && (isLossless || axes > 1) ? fields : undefined;
 }
 
-function reasonForSplit(fields: readonly Separated[], analysis: Analysis, character: Character): string | undefined {
-  const { problem, glance, mesh, calculus, ends } = analysis;
-  if (character.diffracts) return 'it keeps the power of a wave, at any step';
-  if (problem.time.steps !== undefined)
-    return 'for a linear equation in equal steps it is stable and takes the fewest passes';
-  if (character.onlyAdvects && character.axes > 1) return 'ros34pw2 would amplify waves that nothing damps';
-  if (character.axes === 3 && character.isEntangled)
-    return 'its averaged form is stable for three axes that do not commute';
-  const [{ linear }] = fields;
-  const fluxes = calculus.unknownsIn(linear.rate).flatMap((each) => (each.kind === 'divergence' ? [each.flux] : []));
+function hasBetterDifferences(fields: readonly Separated[], analysis: Analysis): boolean {
+  const { calculus, ends } = analysis;
+  if (!isLinear(fields)) return false;
+  const unknowns = calculus.unknownsIn(fields[0].linear.rate);
+  const fluxes = unknowns.flatMap((each) => (each.kind === 'divergence' ? [each.flux] : []));
   const isCoarse = ends.some(({ order, axis }) => order === 0 && axis.points < COARSE_POINTS);
-  const isCloser = isCoarse && spaceOrderOf(analysis).order === 4;
-  if (holdsArray(...fluxes) || generalGain(fields, analysis) < 0 || isCloser)
-    return 'its differences are the more accurate for this equation';
+  return holdsArray(...fluxes) || generalGain(fields, analysis) < 0 || (isCoarse && spaceOrderOf(analysis).order === 4);
+}
+
+function isSingularAtEnds([{ linear }]: readonly Separated[], analysis: Analysis): boolean {
+  const { problem, glance, mesh, calculus, ends } = analysis;
   const data = [linear.rate, ...ends.filter(({ order }) => order > 0).map((end) => end.data)];
   const coefficients = data.flatMap((value) => [
     calculus.withoutUnknowns(value),
@@ -72,8 +74,17 @@ function reasonForSplit(fields: readonly Separated[], analysis: Analysis, charac
   const atEnds = [problem.time.from, problem.time.to].flatMap((t) =>
     coefficients.map((value) => atTime(mesh.sample(value), t)),
   );
-  const isSingular = glance.findNonFinite(atEnds, freeBox(analysis, linear.field.name)) !== undefined;
-  return isSingular ? 'it never evaluates the equation at the start or the end, where that is singular' : undefined;
+  return glance.findNonFinite(atEnds, freeBox(analysis, linear.field.name)) !== undefined;
+}
+
+function reasonForSplit(fields: readonly Separated[], analysis: Analysis, character: Character): string | undefined {
+  if (character.diffracts) return 'it keeps the power of a wave, at any step';
+  if (analysis.problem.time.steps !== undefined)
+    return 'for a linear equation in equal steps it is stable and takes the fewest passes';
+  if (character.onlyAdvects && character.axes > 1) return 'ros34pw2 would amplify waves that nothing damps';
+  if (character.axes === 3 && character.isEntangled)
+    return 'its averaged form is stable for three axes that do not commute';
+  return hasBetterDifferences(fields, analysis) ? 'its differences are the more accurate for this equation' : undefined;
 }
 
 /** Product forms of ros34pw2 amplify undamped waves of first order in time. */
@@ -107,45 +118,34 @@ function instability(name: MethodName, character: Character, analysis: Analysis,
     : undefined;
 }
 
-function requireFit(name: MethodName, character: Character, { problem }: Analysis): void {
-  const { source, time, solver } = problem;
-  const { isForSecondOrder, needsEqualSteps } = METHODS[name];
-  if (isForSecondOrder && !character.isUndamped) {
-    const fault = problem.fields.every(({ velocity }) => velocity)
-      ? 'has damping, or another term in a velocity'
-      : 'is of first order in time';
-    throw source.error(
-      ['solver', 'method'],
-      `${name} solves only u_tt = G(t, u), and this model ${fault}`,
-      'Use ros34pw2, or auto.',
-    );
-  }
-  if (needsEqualSteps && time.steps === undefined) {
-    const remedy = 'Give time.steps, or use second-order-rosenbrock.';
-    throw source.error(
-      ['solver', 'method'],
-      `${name} builds on earlier steps of one length, so it has no error control`,
-      remedy,
-    );
-  }
-  if (solver.set && name !== 'second-order-rosenbrock') {
-    const remedy = 'Remove it, or set the method to second-order-rosenbrock.';
-    throw source.error(['solver', 'set'], `${name} has no sets of coefficients`, remedy);
-  }
-  if (solver.upwind && solver.spaceOrder === 4) {
-    throw source.error(['solver', 'upwind'], 'upwind differences have order 1, not 4', 'Remove upwind or spaceOrder.');
-  }
+/** On one axis, where its matrices are narrow bands. */
+function isForEccm({ problem, mesh }: Analysis): boolean {
+  const { time, solver, fields } = problem;
+  const isOnCpu = (solver.backend ?? 'auto') === 'auto' || solver.backend === 'cpu';
+  const isSmall = mesh.axes.length === 1 && mesh.axes[0].points * fields.length <= MOST_ECCM_VALUES;
+  return isOnCpu && isSmall && solver.precision !== 'f32' && (time.rtol ?? 1) <= ECCM_RTOL;
 }
 
 export function chooseMethod(analysis: Analysis): MethodChoice {
   const { method = 'auto' } = analysis.problem.solver;
   const character = characterOf(analysis);
   const fields = method === 'auto' || method === 'adi-rosenbrock' ? splitFields(analysis, character) : undefined;
-  const forSplit = method === 'auto' && fields ? reasonForSplit(fields, analysis, character) : undefined;
-  const [name, reason]: [MethodName, string?] =
-    method !== 'auto' ? [method] : forSplit ? ['adi-rosenbrock', forSplit] : automatic(character);
-  requireFit(name, character, analysis);
+  const pick = (): [MethodName, string] => {
+    if (fields && isLinear(fields) && analysis.problem.time.steps === undefined && isSingularAtEnds(fields, analysis))
+      return ['adi-rosenbrock', 'it never evaluates the equation at the start or the end, where that is singular'];
+    const forSplit = fields && reasonForSplit(fields, analysis, character);
+    if (isForEccm(analysis) && !(fields && hasBetterDifferences(fields, analysis)))
+      return ['eccm46', `on one axis, at an rtol of ${ECCM_RTOL} or less, order 8 takes the least time`];
+    return forSplit ? ['adi-rosenbrock', forSplit] : automatic(character);
+  };
+  const [name, reason] = method === 'auto' ? pick() : [method];
+  requireFit(name, kindsOf(analysis, character), analysis.problem);
   const separated = name === 'adi-rosenbrock' ? fields : undefined;
-  const warning = instability(name, character, analysis, separated !== undefined);
-  return { name, character, separated, reason, warnings: warning ? [warning] : [] };
+  const placement = placementOf(name, analysis, character);
+  const hasWaves = character.isLossless || character.onlyAdvects || character.isUndamped;
+  const warnings = [
+    placement.isExact ? undefined : instability(name, character, analysis, separated !== undefined),
+    analysis.problem.time.steps === undefined ? undefined : equalStepCaution(name, hasWaves),
+  ];
+  return { ...placement, name, character, separated, reason, warnings: warnings.filter((each) => each !== undefined) };
 }

@@ -6,6 +6,7 @@ import type { Analysis } from '../discretise/analysis.js';
 import { atTime } from '../discretise/mesh.js';
 import { freeBox } from '../discretise/well-posed.js';
 import { formatNumber, RunError } from '../errors.js';
+import type { StepFailure } from '../methods/failure.js';
 import type { State } from '../methods/system.js';
 import { Growth, growthTests } from './growth.js';
 import type { DeviceState, View } from './plan.js';
@@ -74,6 +75,16 @@ export class Diagnosis {
     const { where } = this.analysis.survey.peak(z.abs(z.sub(a, b)), this.analysis.mesh.whole);
     const remedy = 'Look for a term that is singular or jumps there, or loosen rtol and atol.';
     return new RunError(`${shrank} without meeting the tolerance for ${view.name} at ${where}`, remedy, t);
+  }
+
+  /** The equations of a step from `state` could not be solved. */
+  async obstructed(state: State, { reason }: StepFailure, t: number, h: number): Promise<RunError> {
+    const values = await this.read(state);
+    const singular = this.singularRate(values, [t, t + h / 2, t + h]);
+    const sizes = this.views.map(({ name }) => `in ${name}, ${this.peak(name, values)}`).join('; ');
+    const detail = singular ? `the equation of ${singular.field} is not finite${singular.where}` : sizes;
+    const remedy = 'The solution may blow up there. If it does not, use more steps, or rtol.';
+    return new RunError(`no step could be taken from ${this.moment(t)}: ${reason}; ${detail}`, remedy, t);
   }
 
   private moment(t: number): string {

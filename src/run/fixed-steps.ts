@@ -1,6 +1,7 @@
 // Equal steps. Nothing is read back as they go: checks on the state are queued with them, and fetched by `verify`. If
 // one has failed, the steps since the last verified state are taken again, to stop just before the one at fault.
 import { formatNumber } from '../errors.js';
+import { type StepFailure, stepFailureOf } from '../methods/failure.js';
 import type { State } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
 import type { Measure, Pending } from './gauges.js';
@@ -82,9 +83,24 @@ export class FixedSteps implements Stepper {
     return this.cursor.steps;
   }
 
-  step(limit: number): void {
-    const check = this.checkedStep(limit, (this.steps + 1) % STEPS_PER_CHECK === 0);
-    if (check.growth || check.sizes) this.checks.push(check);
+  step(limit: number): Promise<never> | undefined {
+    try {
+      const check = this.checkedStep(limit, (this.steps + 1) % STEPS_PER_CHECK === 0);
+      if (check.growth || check.sizes) this.checks.push(check);
+      return undefined;
+    } catch (error) {
+      return this.giveUp(stepFailureOf(error));
+    }
+  }
+
+  /** An earlier fault that has not been fetched yet comes first. */
+  private async giveUp(failure: StepFailure): Promise<never> {
+    const { diagnosis, state } = this.workspace;
+    const { steps } = this;
+    // Only a first step is taken in parts, of which some may stand.
+    if (steps === 0) this.restore();
+    else await this.verify();
+    throw await diagnosis.obstructed(state, failure, this.time, this.stretches[this.cursor.stretch].h);
   }
 
   async verify(): Promise<void> {

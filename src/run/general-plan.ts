@@ -6,17 +6,17 @@ import { type GeneralSystem, generalSystem } from '../discretise/general/grid-sy
 import { spaceOrderOf } from '../discretise/general/order.js';
 import { SemiDiscrete } from '../discretise/general/semi-discrete.js';
 import { LinearPart } from '../discretise/general/stiffness.js';
+import { gridEquations } from '../discretise/host/grid-equations.js';
 import { requireWellPosed } from '../discretise/well-posed.js';
 import { formatNumber } from '../errors.js';
-import { adiRosenbrock } from '../methods/adi-rosenbrock.js';
-import { METHODS } from '../methods/catalogue.js';
-import { falkner } from '../methods/falkner.js';
-import { ros34pw2 } from '../methods/ros34pw2.js';
-import { secondOrderRosenbrock } from '../methods/second-order-rosenbrock.js';
-import type { Method, State } from '../methods/system.js';
+import { factsOf } from '../methods/catalogue.js';
+import { createMethod } from '../methods/create.js';
+import type { State, Stiffness } from '../methods/system.js';
+import { DEFAULT_RTOL } from './choose-backend.js';
 import type { MethodChoice } from './choose-method.js';
 import type { Gauges } from './gauges.js';
 import { generalCautions } from './general-cautions.js';
+import { hostMethod } from './host-method.js';
 import type { Plan, View } from './plan.js';
 
 /** The largest ωh at which each reformed Falkner method is stable, or for the fourth nearly so. */
@@ -24,15 +24,24 @@ const EXPLICIT_LIMITS = [2, Math.sqrt(3), Math.SQRT2, 1.1];
 /** Past this the polynomials of an adapted Falkner method have thousands of terms. */
 const WIDEST_ADAPTED_STEP = 4000;
 
-async function falknerMethod(
+/** Where an iteration on a stage stops: near rounding in equal steps, or well below the tolerance. */
+const FINEST_RESIDUAL = 1e-12;
+const residualFor = (rtol = DEFAULT_RTOL.f64): number => Math.max(FINEST_RESIDUAL, Math.min(1e-6, rtol / 10));
+
+const SOLVES = {
+  banded: 'Each stage is solved exactly, with one band matrix for the whole grid.',
+  krylov: 'Each stage is solved by GMRES, with the line sweeps as its preconditioner.',
+};
+
+/** The linear part that an adapted Falkner method takes exactly. */
+async function falknerStiffness(
   { name }: MethodChoice,
   equations: SemiDiscrete,
-  system: GeneralSystem,
   backend: Backend,
   warnings: string[],
-): Promise<Method> {
+): Promise<Stiffness | undefined> {
   const { time, source } = equations.analysis.problem;
-  const k = METHODS[name].order - 1;
+  const k = factsOf(name).order - 1;
   const linear = new LinearPart(equations);
   const periods = (time.to - time.from) * Math.sqrt(linear.bound);
   const widest = periods / (time.steps ?? Number.POSITIVE_INFINITY);
@@ -42,13 +51,13 @@ async function falknerMethod(
       warnings.push(
         `${name} is explicit, and may be unstable in fewer than ${steps} steps. Use more, or falkner-${k}.`,
       );
-    return falkner(system, k);
+    return undefined;
   }
   if (widest > WIDEST_ADAPTED_STEP) {
     const reason = `on this grid a step of ${name} would take about ${formatNumber(widest, 2)} sweeps`;
     throw source.error(['solver', 'method'], reason, 'Use more steps, or second-order-rosenbrock.');
   }
-  return falkner(system, k, await linear.compile(backend));
+  return linear.compile(backend);
 }
 
 function viewsOf({ all }: Components, isInTwoParts: boolean): View[] {
@@ -86,7 +95,7 @@ async function halvingsFor(
 export async function generalPlan(analysis: Analysis, choice: MethodChoice, backend: Backend): Promise<Plan> {
   const { name, character } = choice;
   const { time, solver, fields } = analysis.problem;
-  const parts = METHODS[name].isForSecondOrder ? 2 : 1;
+  const parts = factsOf(name).isForSecondOrder ? 2 : 1;
   const components = new Components(analysis, parts === 1);
   const createState = (): DeviceBuffer[] =>
     Array.from({ length: parts }, () => backend.allocate({ shape: backend.shape, planes: components.all.length }));
@@ -97,20 +106,31 @@ export async function generalPlan(analysis: Analysis, choice: MethodChoice, back
   const system = await generalSystem(equations, backend, parts);
   const { warnings, notes } = generalCautions(equations, backend.precision);
 
-  const create = (): Promise<Method> => {
-    if (name === 'adi-rosenbrock') return adiRosenbrock(system);
-    if (name === 'second-order-rosenbrock') return secondOrderRosenbrock(system, solver.set ?? 'A');
-    if (name !== 'ros34pw2') return falknerMethod(choice, equations, system, backend, warnings);
-    // The factors leave out mixed derivatives. Uncorrected, that is unstable on three axes, and costs a plate's velocity
-    // two orders.
-    return ros34pw2(system, character.mixedOrder > 0 ? 'consistent' : 'any', time.steps === undefined);
+  const views = viewsOf(components, parts === 2);
+  const isAdaptive = time.steps === undefined;
+  // The factors leave out mixed derivatives. Uncorrected, that is unstable on three axes, and costs a plate's velocity
+  // two orders.
+  const matrix = choice.isExact ? 'exact' : character.mixedOrder > 0 ? 'consistent' : 'any';
+  const options = { isAdaptive, matrix, set: solver.set } as const;
+  const create = async (): Promise<Pick<Plan, 'method' | 'form' | 'expect'>> => {
+    if (choice.onHost) {
+      const onHost = await gridEquations(equations, system, isAdaptive ? residualFor(time.rtol) : FINEST_RESIDUAL);
+      notes.push(SOLVES[onHost.solves]);
+      const own = await hostMethod(onHost, views, isAdaptive, (host) => createMethod(name, host, options));
+      return { ...own, form: onHost.solves };
+    }
+    const isExplicit = name.includes('falkner');
+    const stiffness = isExplicit ? await falknerStiffness(choice, equations, backend, warnings) : undefined;
+    return {
+      method: await createMethod(name, system, { ...options, stiffness }),
+      form: isExplicit ? 'explicit' : 'factorised',
+    };
   };
   const damps = !character.isLossless && fields.every(({ velocity }) => !velocity);
   return {
-    method: await create(),
-    form: name.includes('falkner') ? 'explicit' : 'factorised',
+    ...(await create()),
     spaceOrder: equations.space.order,
-    views: viewsOf(components, parts === 2),
+    views,
     state,
     createState,
     start: (vectors, t) => system.start(vectors, { t, during: t }),

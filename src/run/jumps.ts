@@ -7,7 +7,7 @@ import type { Problem } from '../model/problem.js';
 const SAMPLES = 2048;
 
 /** The times inside the run at which `values` jump through a switch on time alone, such as if(t < 5, ...). */
-function jumpTimes(values: readonly z.Complex[], { findings, time: { from, to } }: Problem): number[] {
+export function jumpTimes(values: readonly z.Complex[], { findings, time: { from, to } }: Problem): number[] {
   const switches = nodesOf(z.parts(...values)).filter(
     (expr) => findings.jumps.has(expr) && expr.uses === Uses.scalar && expr.axes === 0,
   );

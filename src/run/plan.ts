@@ -14,9 +14,12 @@ export interface View extends Quantity {
 
 export type DeviceState = readonly DeviceBuffer[];
 
+/** How the implicit equations of a step are solved. The first three are line sweeps, and the last three exact. */
+export type Form = 'factorised' | 'per-axis' | 'averaged' | 'explicit' | 'banded' | 'krylov' | 'dense';
+
 export interface Plan {
   readonly method: Method;
-  readonly form: 'factorised' | 'per-axis' | 'averaged' | 'explicit';
+  readonly form: Form;
   readonly spaceOrder: 1 | 2 | 4;
   readonly views: readonly View[];
   readonly state: DeviceState;
@@ -25,6 +28,8 @@ export interface Plan {
   start(state: State, t: number): void;
   /** out ← state + h·F, where the plan can evaluate F alone. */
   readonly euler?: (out: State, state: State, t: number, h: number) => void;
+  /** Tells a method that iterates the tolerances of the next attempt, by view. */
+  readonly expect?: (atols: readonly number[], rtol: number) => void;
   /** How often the start of a first step must be halved for it to damp the state's detail; 0 if that is smooth. */
   halvings(gauges: Gauges, spare: State, size: number, h: number): Promise<number>;
   readonly warnings: readonly string[];

@@ -8,6 +8,7 @@ import type { Mesh } from '../discretise/mesh.js';
 import { coordinates, GEOMETRIES } from '../model/grid.js';
 import type { Field } from '../model/types.js';
 import type { Assembly } from './assemble.js';
+import type { Form } from './plan.js';
 
 /** Moduli of the complex difference from the exact solution, over all nodes. */
 export interface FieldError {
@@ -28,9 +29,9 @@ export interface Summary {
   threads?: number;
   precision: 'f32' | 'f64';
   method: string;
-  form: 'factorised' | 'per-axis' | 'averaged' | 'explicit';
-  /** 1 for upwind differences. */
-  spaceOrder: 1 | 2 | 4;
+  form: Form;
+  /** 1 for upwind differences, and null with no grid. */
+  spaceOrder: 1 | 2 | 4 | null;
   grid: Record<string, { from: number; to: number; points: number; periodic: boolean; geometry?: string }>;
   time: { name: string; from: number; reached: number };
   steps: number;
@@ -52,6 +53,8 @@ export interface Result {
    */
   fields: Record<string, Field>;
   coordinates: Record<string, Float64Array>;
+  /** Columns against time, which is the first. A model with no grid has one for each field, or `.re` and `.im`. */
+  series?: Record<string, Float64Array>;
   summary: Summary;
 }
 

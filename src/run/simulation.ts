@@ -3,12 +3,11 @@ import { BackendError } from '../../kernels/backend.js';
 import { RunError } from '../errors.js';
 import { readProblem } from '../model/problem.js';
 import type { Model } from '../model/types.js';
-import { type Assembly, assemble } from './assemble.js';
-import { collectResult, type Result } from './result.js';
+import type { Engine } from './engine.js';
+import { gridEngine, type Recorder } from './grid-engine.js';
+import type { Result } from './result.js';
 
 const BATCH_SECONDS = 0.05;
-/** How often to ask whether the solution is still finite: the only thing that fixed steps read back. */
-const VERIFY_SECONDS = { cpu: 0.5, webgpu: 10, gpujs: 10 };
 
 export interface Progress {
   time: number;
@@ -43,12 +42,6 @@ export interface Simulation {
   dispose(): void;
 }
 
-/** Is shown the run between steps and at its end, as often as it asks. */
-export interface Recorder {
-  isDue(time: number, assembly: Assembly): boolean;
-  record(assembly: Assembly): Promise<void>;
-}
-
 const now = (): number => performance.now() / 1000;
 
 /** Lets timers and events run, so that a signal can fire. */
@@ -63,19 +56,18 @@ class Run implements Simulation {
   private readonly seconds: { setup: number; stepping: number };
 
   constructor(
-    private readonly assembly: Assembly,
+    private readonly engine: Engine,
     setupSeconds: number,
-    private readonly recorder?: Recorder,
   ) {
     this.seconds = { setup: setupSeconds, stepping: 0 };
   }
 
   get time(): number {
-    return this.assembly.stepper.time;
+    return this.engine.time;
   }
 
   get done(): boolean {
-    return this.time >= this.assembly.analysis.problem.time.to;
+    return this.time >= this.engine.span.to;
   }
 
   advance(options: AdvanceOptions = {}): Promise<void> {
@@ -84,19 +76,19 @@ class Run implements Simulation {
 
   result(): Promise<Result> {
     return this.exclusively(async () => {
-      await this.assembly.stepper.verify();
-      return collectResult(this.assembly, this.seconds);
+      await this.engine.verify();
+      return this.engine.result(this.seconds);
     });
   }
 
   dispose(): void {
     this.state = 'disposed';
-    this.assembly.backend.dispose();
+    this.engine.dispose();
   }
 
   private async run({ steps = Number.POSITIVE_INFINITY, to, signal, onProgress }: AdvanceOptions): Promise<void> {
-    const { backend, stepper, analysis, watch, plan } = this.assembly;
-    const span = analysis.problem.time;
+    const { engine } = this;
+    const { span } = engine;
     const slack = 1e-12 * (span.to - span.from);
     const limit = to ?? span.to;
     if (!(limit >= this.time - slack && limit <= span.to + slack)) {
@@ -104,23 +96,21 @@ class Run implements Simulation {
     }
     if (!(steps >= 0 && steps === Math.floor(steps)))
       throw new RangeError(`cannot take ${steps} steps: give a whole number`);
-    const lastStep = stepper.steps + steps;
+    const lastStep = engine.steps + steps;
     const isAtEnd = limit >= span.to - slack;
-    const goesOn = (): boolean => stepper.steps < lastStep && (isAtEnd ? !this.done : this.time < limit - slack);
+    const goesOn = (): boolean => engine.steps < lastStep && (isAtEnd ? !this.done : this.time < limit - slack);
     while (goesOn()) {
       signal?.throwIfAborted();
       this.requireAlive();
       const started = now();
       let taken = 0;
       for (; taken < this.batchSteps && goesOn(); taken++) {
-        watch.follow(plan.state, stepper);
-        if (this.recorder?.isDue(stepper.time, this.assembly)) await this.recorder.record(this.assembly);
-        const pending = stepper.step(isAtEnd ? span.to : limit);
+        const pending = engine.step(isAtEnd ? span.to : limit);
         if (pending) await pending;
       }
-      await backend.finish();
-      if (this.done || now() - this.verifiedAt > VERIFY_SECONDS[backend.name]) {
-        await stepper.verify();
+      await engine.finish();
+      if (this.done || now() - this.verifiedAt > engine.patience) {
+        await engine.verify();
         this.verifiedAt = now();
       }
       const elapsed = now() - started;
@@ -129,13 +119,11 @@ class Run implements Simulation {
       const fraction = (this.time - span.from) / (span.to - span.from);
       onProgress?.({
         time: this.time,
-        steps: stepper.steps,
+        steps: engine.steps,
         fraction,
         secondsLeft: (this.seconds.stepping * (1 - fraction)) / fraction,
       });
       if (goesOn()) await yieldToEvents();
-      else if (this.done && this.recorder?.isDue(stepper.time, this.assembly))
-        await this.recorder.record(this.assembly);
     }
   }
 
@@ -150,7 +138,7 @@ class Run implements Simulation {
     try {
       return await work();
     } catch (error) {
-      if (error instanceof RunError) error.result = await collectResult(this.assembly, this.seconds);
+      if (error instanceof RunError) error.result = await this.engine.result(this.seconds);
       throw error instanceof BackendError ? new RunError(error.message, error.remedy) : error;
     } finally {
       if (this.state === 'busy') this.state = 'idle';
@@ -165,8 +153,11 @@ export function createSimulation(model: Model | string): Promise<Simulation> {
 
 async function setUp(model: Model | string, recorder?: Recorder): Promise<Simulation> {
   const started = now();
-  const assembly = await assemble(await readProblem(model));
-  return new Run(assembly, now() - started, recorder);
+  const problem = await readProblem(model);
+  const engine = await (problem.axes.length > 0
+    ? gridEngine(problem, recorder)
+    : (await import('../gridless/engine.js')).gridlessEngine(problem));
+  return new Run(engine, now() - started);
 }
 
 /** Runs a model, given as an object or as YAML or JSON text, to its end. */

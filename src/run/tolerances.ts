@@ -3,7 +3,9 @@ import type { Timing } from '../model/time.js';
 import type { View } from './plan.js';
 
 /** A field that decays is followed this far below its peak. Further, a used-up reactant would dictate the step. */
-const DEEPEST_DECAY = 1e-6;
+export const DEEPEST_DECAY = 1e-6;
+/** A share of the whole run. It keeps a quiet solution from stepping over a source that has yet to act. */
+export const LONGEST_STEP = 1 / 50;
 /** The rounding errors of a field, over the step, are a velocity that no step can reduce. */
 const ROUNDINGS = 30;
 /** For a field that is all zeros. */

@@ -9,6 +9,7 @@ import type { Moment, Vector } from '../../methods/system.js';
 import { type Axis, faceIndex, facesOf } from '../../model/grid.js';
 import type { KernelBuilder, Launch } from '../kernel-builder.js';
 import { dependsOnTime, isOn } from '../mesh.js';
+import { finiteOrZero } from '../switches.js';
 import type { Evaluate, Evaluation } from './evaluation.js';
 import {
   applyBands,
@@ -20,7 +21,7 @@ import {
   type Matrix,
   pointwiseFactor,
 } from './jacobian.js';
-import { finiteOrZero, type SemiDiscrete } from './semi-discrete.js';
+import type { SemiDiscrete } from './semi-discrete.js';
 
 /** The change of the slope data over a stage is these weights times their rates at the two ends of the step. */
 const WEIGHTS = ['early', 'late'];

@@ -11,11 +11,12 @@ import { TIME } from '../../model/calculus.js';
 import { type Axis, type Face, facesOf } from '../../model/grid.js';
 import type { KernelBuilder, Launch } from '../kernel-builder.js';
 import { withoutFace } from '../mesh.js';
+import { finiteOrZero } from '../switches.js';
 import type { CompactAxis } from './compact.js';
 import { lagOf } from './components.js';
 import { STATE } from './differences.js';
 import { rowOf } from './line-system.js';
-import { finiteOrZero, type SemiDiscrete } from './semi-discrete.js';
+import type { SemiDiscrete } from './semi-discrete.js';
 
 export const KEEP = real.scalar('keep');
 const WEIGHT = real.scalar('weight');

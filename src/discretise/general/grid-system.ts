@@ -7,11 +7,12 @@ import { axesOfJet, orderAlong, TIME } from '../../model/calculus.js';
 import { facesOf } from '../../model/grid.js';
 import type { Analysis } from '../analysis.js';
 import { KernelBuilder } from '../kernel-builder.js';
+import { DURING } from '../switches.js';
 import { STATE } from './differences.js';
 import { type Evaluate, Evaluation } from './evaluation.js';
 import { ImplicitKernels } from './implicit.js';
 import type { SpaceOrder } from './order.js';
-import { DURING, type SemiDiscrete } from './semi-discrete.js';
+import type { SemiDiscrete } from './semi-discrete.js';
 import { vectorKernels } from './vector-kernels.js';
 
 export interface GeneralSystem extends System {

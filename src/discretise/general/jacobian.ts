@@ -8,9 +8,10 @@ import { type Expr, type Load, loadsOf, nodesOf, Uses } from '../../../kernels/e
 import * as real from '../../../kernels/expr/real.js';
 import { along, type Box } from '../../../kernels/space.js';
 import type { Axis } from '../../model/grid.js';
+import { finiteOrZero } from '../switches.js';
 import type { Component, Components } from './components.js';
 import { PROBE, type Probed, STATE } from './differences.js';
-import { finiteOrZero, type SemiDiscrete } from './semi-discrete.js';
+import type { SemiDiscrete } from './semi-discrete.js';
 
 /** A row for each component of the fields, and a column for each plane of the state. */
 export type Matrix = readonly (readonly Expr[])[];

@@ -3,27 +3,21 @@
 // A node that a condition fixes follows the time derivative of its data. Its stage values are then those that the
 // method expects, which spares a Rosenbrock method the loss of order that exact values would cause.
 import type * as z from '../../../kernels/expr/complex.js';
-import { type Expr, memoised, Uses } from '../../../kernels/expr/node.js';
+import type { Expr } from '../../../kernels/expr/node.js';
 import * as real from '../../../kernels/expr/real.js';
 import { type Box, triple } from '../../../kernels/space.js';
-import { TIME } from '../../model/calculus.js';
 import type { Face } from '../../model/grid.js';
 import type { Analysis } from '../analysis.js';
 import { limitAtCentre, singularCentre } from '../centre.js';
 import type { Evolution } from '../evolution.js';
 import { isOn } from '../mesh.js';
+import { finiteOrZero, switchesDuring } from '../switches.js';
 import { Compact } from './compact.js';
 import { type Component, type Components, lagOf } from './components.js';
 import { Differences, NOTHING, type Probed, STATE } from './differences.js';
 import type { SpaceOrder } from './order.js';
 import { atNodes, branch, depthAt, type Position, sampleAt } from './position.js';
 import { upwinded } from './upwind.js';
-
-/** Switches such as if(t < 5, ...) are read at this time, inside the step, so that each stage sees the same side. */
-export const DURING = real.scalar('during');
-
-/** A derivative may be infinite where the function is not, as that of sqrt(t) is at 0. It is then left out. */
-export const finiteOrZero = (expr: Expr): Expr => real.select(real.less(real.abs(expr), 1e36), expr, 0);
 
 const overlap = (a: Box, b: Box): Box => ({
   from: triple((slot) => Math.max(a.from[slot], b.from[slot])),
@@ -33,6 +27,7 @@ const overlap = (a: Box, b: Box): Box => ({
 export class SemiDiscrete {
   readonly compact?: Compact;
   private readonly withoutLags: (expr: Expr) => Expr;
+  private readonly withSwitches: (expr: Expr) => Expr;
   private readonly plain: Differences;
   private readonly accurate: Differences;
   private readonly equations = new Map<Evolution, { rate: z.Complex; centre?: { face: Face; rate: z.Complex } }>();
@@ -44,6 +39,7 @@ export class SemiDiscrete {
   ) {
     this.compact = space.order === 4 ? new Compact(analysis, this.components, space.mirrors) : undefined;
     this.withoutLags = real.substitution(new Map(analysis.mesh.axes.map((axis) => [lagOf(axis), real.ZERO])));
+    this.withSwitches = switchesDuring(analysis.problem.findings);
     this.plain = new Differences(analysis, this.components);
     this.accurate = this.compact ? new Differences(analysis, this.components, this.compact.stored) : this.plain;
     for (const own of analysis.evolutions) {
@@ -92,13 +88,6 @@ export class SemiDiscrete {
   finished(expr: Expr): Expr {
     return this.withSwitches(this.withoutLags(expr));
   }
-
-  private readonly withSwitches = memoised<Expr>((expr, recurse) => {
-    const isSwitch =
-      ['less', 'lessEqual', 'equal', 'floor'].includes(expr.op) && expr.uses === Uses.scalar && expr.axes === 0;
-    const isUsers = isSwitch && this.analysis.problem.findings.jumps.has(expr);
-    return isUsers ? real.substitution(new Map([[TIME, DURING]]))(expr) : real.rebuild(expr, recurse);
-  });
 
   private atFixedNodes(
     own: Component,

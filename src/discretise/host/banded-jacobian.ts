@@ -10,7 +10,8 @@ import type { Factor, Linearisation } from '../../methods/host-system.js';
 import type { Moment, Vector } from '../../methods/system.js';
 import { STATE } from '../general/differences.js';
 import type { GeneralSystem } from '../general/grid-system.js';
-import { finiteOrZero, type SemiDiscrete } from '../general/semi-discrete.js';
+import type { SemiDiscrete } from '../general/semi-discrete.js';
+import { finiteOrZero } from '../switches.js';
 import { type Numbering, viewOf } from './numbering.js';
 
 /** Elimination costs the square of this for each unknown. Past it, an iteration is cheaper. */

@@ -44,9 +44,14 @@ async function krylov(
   const spaces: { gmres: Gmres; x: Float64Array }[] = [];
   const partsOf = (v: Float64Array): Float64Array[] =>
     v.length > size ? [v.subarray(0, size), v.subarray(size)] : [v];
+  let updates = 0;
   return {
-    update: (u, at) => sweeps.linearise(u, at),
+    update(u, at): void {
+      sweeps.linearise(u, at);
+      updates++;
+    },
     factorise(_, re, im) {
+      const madeAt = updates;
       const isComplex = im !== 0;
       spaces[Number(isComplex)] ??= {
         gmres: new Gmres(size, isComplex),
@@ -70,6 +75,7 @@ async function krylov(
         }
       };
       return (real, imaginary) => {
+        if (updates !== madeAt) throw new Error('an iterative solve holds no matrix, and cannot outlast its Jacobian');
         x.set(real);
         if (imaginary) x.set(imaginary, size);
         if (!gmres.solve({ multiply, precondition, norm: shift + jacobian.norm() }, x, tolerance))

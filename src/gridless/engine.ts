@@ -1,0 +1,160 @@
+// A model with no grid, under way: an ODE, a DAE or an implicit system, in f64 on the host.
+import ndarray from 'ndarray';
+import { scalarEvaluator } from '../../kernels/expr/evaluate.js';
+import { formatNumber, RunError } from '../errors.js';
+import { createMethod } from '../methods/create.js';
+import type { HostEquations } from '../methods/host-system.js';
+import type { Problem } from '../model/problem.js';
+import type { Field } from '../model/types.js';
+import { makeConsistent } from '../ode/dae-start.js';
+import { SolverError } from '../ode/error.js';
+import { type Schedule, stretchesOf } from '../ode/schedule.js';
+import { OdeStepper } from '../ode/stepper.js';
+import { jumpCaution } from '../run/cautions.js';
+import type { Engine } from '../run/engine.js';
+import { equalStepCaution } from '../run/method-fit.js';
+import type { FieldError, Result, Summary } from '../run/result.js';
+import { equationsOf } from './equations.js';
+import { type GridlessMethod, methodFor } from './method.js';
+import { residualsOf, type Unknown } from './residuals.js';
+import { Series } from './series.js';
+import { initialOf, jumpsIn, requireHost, requireStart, scheduleOf } from './start.js';
+
+/** A field that has grown by this much when the step shrinks to nothing is taken to blow up. */
+const BLOWN_UP = 1e3;
+
+class GridlessEngine implements Engine {
+  readonly patience = Number.POSITIVE_INFINITY;
+  private readonly series: Series;
+  private readonly unknowns: readonly Unknown[];
+  private readonly firstSize: number;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly method: GridlessMethod,
+    private readonly stepper: OdeStepper,
+    private readonly mend: ((state: Float64Array, t: number) => void) | undefined,
+    private readonly said: Pick<Summary, 'warnings' | 'notes'>,
+  ) {
+    this.series = new Series(stepper);
+    this.unknowns = method.residuals.unknowns;
+    this.firstSize = Math.max(...stepper.state.all.map(Math.abs)) || 1;
+  }
+
+  get span(): Schedule {
+    return this.stepper.schedule;
+  }
+
+  get time(): number {
+    return this.stepper.time;
+  }
+
+  get steps(): number {
+    return this.stepper.work.accepted;
+  }
+
+  async step(limit: number): Promise<void> {
+    const { stepper } = this;
+    try {
+      // Algebraic unknowns jump with the equations.
+      if (stepper.schedule.stops.includes(stepper.time)) this.mend?.(stepper.state.all, stepper.time);
+      await stepper.step(limit);
+      await this.series.afterStep();
+    } catch (error) {
+      throw error instanceof SolverError ? this.explain(error) : error;
+    }
+  }
+
+  async finish(): Promise<void> {}
+
+  async verify(): Promise<void> {}
+
+  dispose(): void {}
+
+  async result(seconds: Summary['seconds']): Promise<Result> {
+    const { problem, stepper, unknowns, time } = this;
+    const [fields, errors]: [[string, Field][], [string, FieldError][]] = [[], []];
+    const warnings = [...this.said.warnings];
+    for (const [at, { quantity, part }] of unknowns.entries()) {
+      if (part === 'im') continue;
+      const values = stepper.state.all.subarray(at, at + quantity.planes);
+      const [re, im] = [...values].map((value) => ndarray(Float64Array.of(value), []));
+      fields.push([quantity.name, im ? { re, im } : re]);
+      if (!quantity.exact) continue;
+      const exact = [quantity.exact.re, quantity.exact.im].map(scalarEvaluator({ t: time }));
+      const max = Math.hypot(exact[0] - values[0], exact[1] - (values[1] ?? 0));
+      if (Number.isFinite(max))
+        errors.push([
+          quantity.name,
+          { max, rms: max, relative: Math.hypot(...exact) ? max / Math.hypot(...exact) : null },
+        ]);
+      else warnings.push(`exact.${quantity.name} is not finite, so no error is reported.`);
+    }
+    const names = unknowns.map(({ quantity: { name, planes }, part }) => (planes > 1 ? `${name}.${part}` : name));
+    return {
+      fields: Object.fromEntries(fields),
+      coordinates: {},
+      series: this.series.columns([problem.time.name, ...names]),
+      summary: {
+        formatVersion: 1,
+        ...{ backend: 'cpu', adapter: 'JavaScript', software: false, threads: 1, precision: 'f64' },
+        method: this.method.name,
+        form: this.method.name.includes('falkner') ? 'explicit' : 'dense',
+        spaceOrder: null,
+        grid: {},
+        time: { name: problem.time.name, from: problem.time.from, reached: time },
+        steps: this.steps,
+        rejected: stepper.work.rejected,
+        seconds: { ...seconds },
+        ...(errors.length > 0 && { error: Object.fromEntries(errors) }),
+        warnings,
+        notes: [...this.said.notes],
+      },
+    };
+  }
+
+  /** In the model's own names. */
+  private explain({ kind, reason, remedy }: SolverError): RunError {
+    const { unknowns, stepper, problem, time } = this;
+    const sizes = [...stepper.state.all.subarray(0, unknowns.length)].map(Math.abs);
+    const largest = sizes.indexOf(Math.max(...sizes));
+    const named = reason
+      .replace(/component (\d+) of the solution/, (_, at) => unknowns[at % unknowns.length].quantity.name)
+      .replace(/\bt = /g, `${problem.time.name} = `);
+    if (sizes[largest] > BLOWN_UP * this.firstSize && kind !== 'index') {
+      const reached = `it has reached ${formatNumber(stepper.state.all[largest], 3)}`;
+      const advice = 'End the run before that time, or check the signs of the nonlinear terms.';
+      return new RunError(`${unknowns[largest].quantity.name} blows up: ${named}, and ${reached}`, advice, time);
+    }
+    return new RunError(named, remedy.replace(/the Jacobian( and the mass matrix)?/, 'the equations'), time);
+  }
+}
+
+function menderOf(equations: HostEquations, { from, to }: Schedule): (state: Float64Array, t: number) => void {
+  return (state, t) => void makeConsistent(equations, state, { t, during: t + 1e-9 * (to - from) });
+}
+
+export async function gridlessEngine(problem: Problem): Promise<Engine> {
+  requireHost(problem);
+  const whole = residualsOf(problem);
+  const [initial, jumps] = [initialOf(whole, problem), jumpsIn(whole, problem)];
+  const schedule = scheduleOf(whole, problem, initial, jumps);
+  const method = methodFor(whole, problem, schedule);
+  const { name, reason, kind, residuals, stiffness } = method;
+  const equations = equationsOf(residuals, problem.findings, schedule.stops);
+  const mend = kind === 'dae' || kind === 'implicit' ? menderOf(equations, schedule) : undefined;
+  const notes = [
+    ...(reason ? [`The method is ${name}: ${reason}.`] : []),
+    ...requireStart(problem, whole, equations, initial, mend),
+  ];
+  const hasEqualSteps = 'steps' in schedule;
+  const stretches = stretchesOf(schedule).map((each) => ({ ...each, h: (each.to - each.from) / each.steps }));
+  const cautions = hasEqualSteps
+    ? [equalStepCaution(name, kind === 'second-order'), jumpCaution(problem, stretches, jumps)]
+    : [];
+  const warnings = [...problem.findings.warnings, ...cautions.filter((each) => each !== undefined)];
+  const stepper = await OdeStepper.create(equations, initial, schedule, (system, isAdaptive) =>
+    createMethod(name, system, { isAdaptive, matrix: 'exact', set: problem.solver.set, stiffness }),
+  );
+  return new GridlessEngine(problem, method, stepper, mend, { warnings, notes });
+}

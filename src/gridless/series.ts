@@ -1,0 +1,44 @@
+// The time series of a model with no grid: the end of every step, and enough between them for a smooth plot.
+import { DenseOutput } from '../ode/dense-output.js';
+import type { OdeStepper } from '../ode/stepper.js';
+
+/** No two rows are further apart than this share of the run, unless the steps are equal. */
+const WIDEST_GAP = 1 / 1000;
+/** Past this, every other row is dropped, and from then on rows are kept at half the rate. */
+const MOST_ROWS = 1 << 17;
+
+export class Series {
+  private rows: { readonly t: number; readonly y: Float64Array }[] = [];
+  private readonly dense: DenseOutput;
+  private stride = 1;
+
+  constructor(private readonly stepper: OdeStepper) {
+    this.dense = new DenseOutput(stepper);
+    this.rows.push({ t: stepper.time, y: stepper.state.all.slice() });
+  }
+
+  async afterStep(): Promise<void> {
+    const { previous, time, state, schedule, work, tolerance } = this.stepper;
+    if (work.accepted % this.stride !== 0) return;
+    const h = time - previous.time;
+    const parts = tolerance ? Math.ceil(h / (WIDEST_GAP * (schedule.to - schedule.from))) : 1;
+    const inside = Array.from({ length: parts - 1 }, (_, at) => previous.time + (h * (at + 1)) / parts);
+    for (const [at, y] of parts > 1 ? (await this.dense.at(inside)).entries() : [])
+      this.rows.push({ t: inside[at], y });
+    this.rows.push({ t: time, y: state.all.slice() });
+    if (this.rows.length < MOST_ROWS) return;
+    this.rows = this.rows.filter((_, at) => at % 2 === 0);
+    this.stride *= 2;
+  }
+
+  /** The first name is that of time, and the rest those of the unknowns. */
+  columns([time, ...names]: readonly string[]): Record<string, Float64Array> {
+    const { stepper } = this;
+    const isCurrent = this.rows[this.rows.length - 1].t === stepper.time;
+    const rows = isCurrent ? this.rows : [...this.rows, { t: stepper.time, y: stepper.state.all }];
+    return Object.fromEntries([
+      [time, Float64Array.from(rows, ({ t }) => t)],
+      ...names.map((name, at) => [name, Float64Array.from(rows, ({ y }) => y[at])]),
+    ]);
+  }
+}
