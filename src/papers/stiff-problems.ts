@@ -1,6 +1,7 @@
 // Stiff test problems as callbacks, for the paper's tables and the benchmark.
 import type { VectorFunction } from '../ode/callbacks.js';
-import type { OdeOptions } from '../ode/solve-ode.js';
+import type { OdeSolution } from '../ode/integrate.js';
+import { type OdeOptions, solveOde } from '../ode/solve-ode.js';
 
 export interface StiffProblem {
   readonly f: VectorFunction;
@@ -78,4 +79,26 @@ export function medakzo(cells: number): StiffProblem {
       },
     },
   };
+}
+
+/** The state at the end, and the work. */
+export async function solveStiff(
+  { f, span, y0, options }: StiffProblem,
+  settings: OdeOptions,
+): Promise<{ end: Float64Array; work: OdeSolution['work'] }> {
+  const { y, work } = await solveOde(f, span, y0, { ...options, times: [span[1]], ...settings });
+  return { end: y[0], work };
+}
+
+/** The largest error of a scalar equation at the ends of equal steps, from t = 0. */
+export async function largestError(
+  f: (t: number, y: number) => number,
+  exact: (t: number) => number,
+  { method, end, h }: { method: OdeOptions['method']; end: number; h: number },
+): Promise<number> {
+  const { t, y } = await solveOde((time, [value]) => [f(time, value)], [0, end], [exact(0)], {
+    method,
+    steps: end / h,
+  });
+  return Math.max(...t.map((time, at) => Math.abs(y[at][0] - exact(time))));
 }

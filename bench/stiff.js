@@ -1,0 +1,120 @@
+// Time against error for the adaptive methods, beside SciPy's Radau and BDF.
+import { spawn, spawnSync } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { drawSeries } from '../dist/src/io/plot/series.js';
+import { MEDAKZO_END } from '../dist/src/papers/eccm46-references.js';
+import { medakzo, OREGONATOR, OREGONATOR_END, relativeError, solveStiff } from '../dist/src/papers/stiff-problems.js';
+
+const [TARGET, AT_ERROR] = [10, 1e-8];
+const ROUNDS = 3;
+/** A solver's tolerance is tightened until its error or its time passes these. */
+const [LEAST_ERROR, MOST_SECONDS] = [1e-9, 1.5];
+const PEERS = ['Radau', 'BDF'];
+const OTHERS = ['cbdf-8', 'mbdf-7', 'mk-5-4', 'mk-5-4l', 'ros34pw2', 'additive', 'fitted-rosenbrock'];
+
+/** @typedef {{ seconds: number, y: ArrayLike<number> }} Run */
+/** @typedef {{ label: string, x: number[], y: number[] }} Curve errors, and seconds */
+
+/** @returns {{ ask: (request: object) => Promise<Run>, close: () => void } | undefined} */
+function startPeer() {
+  const python = [process.env.PYTHON, 'python3', '/usr/bin/python3'].find(
+    (name) => name && spawnSync(name, ['-c', 'import scipy.integrate']).status === 0,
+  );
+  if (!python) return undefined;
+  const child = spawn(python, [fileURLToPath(new URL('scipy_stiff.py', import.meta.url))], {
+    env: { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' },
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  return {
+    async ask(request) {
+      child.stdin.write(`${JSON.stringify(request)}\n`);
+      const { value, done } = await lines.next();
+      if (done) throw new Error(`SciPy failed on ${JSON.stringify(request)}`);
+      return JSON.parse(value);
+    },
+    close: () => child.stdin.end(),
+  };
+}
+
+/** Processor time of all threads, so the compiler's and the collector's count too. */
+async function ownRun(problem, settings) {
+  const started = process.cpuUsage();
+  const { end } = await solveStiff(problem, settings);
+  const { user, system } = process.cpuUsage(started);
+  return { seconds: (user + system) / 1e6, y: end };
+}
+
+/** @type {(label: string, reference: ArrayLike<number>, rounds: number, run: (rtol: number) => Promise<Run>) => Promise<Curve>} */
+async function curveOf(label, reference, rounds, run) {
+  const curve = { label, x: [], y: [] };
+  for (let digits = 4; digits <= 12; digits++) {
+    const runs = [];
+    for (let round = 0; round < rounds; round++) runs.push(await run(10 ** -digits));
+    curve.x.push(relativeError(runs[0].y, reference));
+    curve.y.push(Math.min(...runs.map(({ seconds }) => seconds)));
+    if (curve.x.at(-1) < LEAST_ERROR || (curve.y.at(-1) > MOST_SECONDS && rounds === 1)) break;
+  }
+  return curve;
+}
+
+/** Between the two tolerances from which on the error stays below AT_ERROR, on logarithmic axes. */
+function secondsAtError({ x, y }) {
+  const at = x.findLastIndex((error) => error > AT_ERROR);
+  if (at === x.length - 1) return Number.POSITIVE_INFINITY;
+  return at < 0 ? y[0] : y[at] * (y[at + 1] / y[at]) ** (Math.log(AT_ERROR / x[at]) / Math.log(x[at + 1] / x[at]));
+}
+
+/**
+ * @param {string} [picture] where to write the plot
+ * @param {string[]} [others] the methods to time beside eccm46
+ * @returns {Promise<boolean>} false if the target is missed
+ */
+export async function stiffSpeed(picture = 'out/stiff.png', others = OTHERS) {
+  const peer = startPeer();
+  const fine = medakzo(1000);
+  const fineEnd = peer
+    ? (await peer.ask({ cells: 1000, method: 'Radau', rtol: 1e-11, atol: 1e-12 })).y
+    : (await solveStiff(fine, { rtol: 1e-12, atol: 1e-12 })).end;
+  const panels = [];
+  let isMet = true;
+  console.log(`Stiff ODEs: processor time for a relative error of ${AT_ERROR}`);
+  for (const [heading, problem, reference, cells, atolShare] of [
+    ['Oregonator', OREGONATOR, OREGONATOR_END, 0, 1e-2],
+    ['Medakzo, 200 cells', medakzo(200), MEDAKZO_END, 200, 1],
+    ['Medakzo, 1000 cells', fine, fineEnd, 1000, 1],
+  ]) {
+    const tolerances = (rtol) => ({ rtol, atol: atolShare * rtol });
+    const own = (method, rounds) =>
+      curveOf(method, reference, rounds, (rtol) => ownRun(problem, { method, ...tolerances(rtol) }));
+    const series = [await own('eccm46', 3 * ROUNDS)];
+    for (const method of peer ? PEERS : []) {
+      const run = (rtol) => peer.ask({ cells, method, ...tolerances(rtol) });
+      series.push(await curveOf(`SciPy ${method}`, reference, ROUNDS, run));
+    }
+    const [ours, ...theirs] = series.map(secondsAtError);
+    for (const method of others) series.push(await own(method, 1));
+    console.log(`  ${heading}`);
+    for (const curve of series) {
+      const seconds = secondsAtError(curve);
+      const text = Number.isFinite(seconds) ? `${(1000 * seconds).toFixed(1)} ms` : 'not reached';
+      console.log(`    ${curve.label.padEnd(20)}${text.padStart(12)}`);
+    }
+    const ratio = Math.min(...theirs) / ours;
+    if (peer) console.log(`    eccm46 is ${ratio.toFixed(1)} times as fast as the better of SciPy's`);
+    isMet &&= ratio >= TARGET;
+    const [x, y] = ['relative error', 'seconds'].map((name) => ({ name, isLogarithmic: true }));
+    panels.push({ heading, x, y, series });
+  }
+  peer?.close();
+  mkdirSync(dirname(picture), { recursive: true });
+  writeFileSync(picture, drawSeries('Time against error', panels));
+  const verdict = peer
+    ? `Target, ${TARGET} times: ${isMet ? 'met' : 'MISSED'}`
+    : 'SciPy is missing (Debian: python3-scipy; or set PYTHON), so there is no ratio.';
+  console.log(`  The plot is in ${picture}. ${verdict}`);
+  return isMet;
+}
