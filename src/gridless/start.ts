@@ -11,7 +11,9 @@ import type { Schedule } from '../ode/schedule.js';
 import { DEFAULT_RTOL, requireReachable } from '../run/choose-backend.js';
 import { jumpTimes } from '../run/jumps.js';
 import { DEEPEST_DECAY, LONGEST_STEP } from '../run/tolerances.js';
-import type { Residuals } from './residuals.js';
+import { holds, type Residuals } from './residuals.js';
+
+const ROUNDINGS = 100;
 
 export function requireHost(problem: Problem): void {
   const { solver, source } = problem;
@@ -45,7 +47,7 @@ export function jumpsIn({ rates }: Residuals, problem: Problem): number[] {
 }
 
 export function scheduleOf(
-  { unknowns, rates }: Residuals,
+  { unknowns, rates, mass, isImplicit }: Residuals,
   { time }: Problem,
   initial: Float64Array,
   jumps: readonly number[],
@@ -56,12 +58,13 @@ export function scheduleOf(
     .sort((a, b) => a - b)
     .filter((stop, at, all) => at === 0 || stop - all[at - 1] > 1e-13 * (to - from));
   const largest = Math.max(...initial.map(Math.abs)) || 1;
-  // A field that starts from 0 is measured against the others, whose rounding it feels.
-  const atol = initial.map((value, at) =>
-    at >= unknowns.length
-      ? Number.POSITIVE_INFINITY
-      : (time.atol ?? Math.max(rtol * DEEPEST_DECAY, 10 * Number.EPSILON) * (Math.abs(value) || largest)),
-  );
+  const atol = initial.map((value, at) => {
+    if (at >= unknowns.length) return Number.POSITIVE_INFINITY;
+    // A field that starts from 0 is measured against the others, and an algebraic one feels their rounding.
+    const wanted = time.atol ?? Math.max(rtol * DEEPEST_DECAY, Number.EPSILON) * (Math.abs(value) || largest);
+    const isAlgebraic = mass ? mass.every((row) => row[at] === 0) : isImplicit && !holds(rates, [unknowns[at].slope]);
+    return Math.max(wanted, isAlgebraic ? ROUNDINGS * Number.EPSILON * largest : 0);
+  });
   const isDriven = rates.some((rate) => dependsOnTime(z.complex(rate)));
   return { from, to, stops, rtol, atol, maxStep: isDriven ? LONGEST_STEP * (to - from) : undefined };
 }

@@ -7,7 +7,6 @@ import { Analysis } from '../discretise/analysis.js';
 import { atTime } from '../discretise/mesh.js';
 import { freeBox } from '../discretise/well-posed.js';
 import { RunError } from '../errors.js';
-import { factsOf } from '../methods/catalogue.js';
 import type { Problem } from '../model/problem.js';
 import { AdaptiveSteps } from './adaptive-steps.js';
 import { jumpCautions, underflowCautions } from './cautions.js';
@@ -130,10 +129,7 @@ async function fixedSteps(setting: Setting, steps: number): Promise<Stepper> {
       `The initial data change too fast for the step, so the first step was taken in ${2 * halvings} growing parts.`,
     );
   }
-  const growth =
-    choice.separated || plan.form === 'explicit' || factsOf(choice.name).runsOn === 'cpu'
-      ? undefined
-      : await growthMeasure(setting);
+  const growth = choice.separated || plan.form === 'explicit' ? undefined : await growthMeasure(setting);
   return new FixedSteps(stretches, setting, { halvings, growth, saved: spare, timeName: time.name });
 }
 

@@ -14,8 +14,9 @@ import type { SemiDiscrete } from '../general/semi-discrete.js';
 import { finiteOrZero } from '../switches.js';
 import { type Numbering, viewOf } from './numbering.js';
 
-/** Elimination costs the square of this for each unknown. Past it, an iteration is cheaper. */
-const WIDEST_BAND = 100;
+/** Elimination costs the square of the band for each unknown. Past both of these, an iteration is cheaper. */
+const WIDEST_BAND = 64;
+const MOST_OPERATIONS = 1e7;
 
 export type Factoriser = Pick<Linearisation, 'factorise'> & { update(u: Vector, at: Moment): void };
 
@@ -81,9 +82,10 @@ export async function bandedJacobian(
       (isPlain ? side * offset[2] : numbering.reach(offset)) * unknowns + side * (column - row);
     return Math.max(0, ...entries.map(distance));
   });
-  if (equations.analysis.mesh.axes.length > 1 && Math.max(lower, upper) > WIDEST_BAND) return undefined;
-
   const { nodes, addresses } = numbering;
+  const isDear = Math.max(lower, upper) > WIDEST_BAND && nodes * unknowns * lower * upper > MOST_OPERATIONS;
+  if (isDear && equations.analysis.mesh.axes.length > 1) return undefined;
+
   const layout = bandedLayout(nodes * unknowns, lower, upper);
   const places = entries.map(() => new Int32Array(nodes));
   numbering.forEachNode((node, number) => {
