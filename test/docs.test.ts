@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { solve } from '../src/index.js';
+import { parseModel, solve } from '../src/index.js';
 import { decodeNpy } from '../src/io/npy.js';
 import { FUNCTIONS } from '../src/model/functions.js';
 import { emptyFolder, linesweep } from './support/command.js';
@@ -51,11 +51,8 @@ gpuTest("the README's other commands run on its model, without a warning", () =>
     expect(linesweep(folder, args)).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/^warning/m) });
 });
 
-test('the model on the page about models runs', async () => {
-  expect((await solve(blocks('docs/model.md', 'yaml')[0])).summary).toMatchObject({
-    time: { reached: 1 },
-    warnings: [],
-  });
+test.each(blocks('docs/model.md', 'yaml'))('model %# on the page about models runs', async (text) => {
+  expect((await solve(text)).summary).toMatchObject({ time: { reached: parseModel(text).time.to }, warnings: [] });
 });
 
 test.each(PAGES.flatMap((page) => blocks(page, 'js').map((code) => [page, code])))(
