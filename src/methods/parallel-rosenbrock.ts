@@ -37,8 +37,8 @@ const COEFFICIENTS: Readonly<Record<3 | 4, Coefficients>> = {
   },
 };
 
-/** The stages would carry a stiff transient on for dozens of steps, so L-stable steps remove it before they begin. */
-const DAMPING_STEPS = 2;
+/** The first step grows from this many halvings, so that it follows a stiff transient, which the stages would keep. */
+const HALVINGS = 12;
 /** Steps that differ by rounding alone are equal. */
 const SAME_STEP = 1e-9;
 
@@ -68,11 +68,11 @@ export async function parallelRosenbrock(
   const lanes = await system.lanes(c.length, isExact ? 'exact' : 'consistent');
   const dependsOnTime = (await system.timeSlope()) !== undefined;
   const start = exactStart ?? (await (isExact ? mk(system, 'mk-3-2') : ros34pw2(system, 'any', false))).step;
-  const firstWithStages = exactStart ? 0 : DAMPING_STEPS;
+  const firstWithStages = exactStart ? 0 : 1;
   const vectors = (count: number): Vector[] => Array.from({ length: count }, () => system.createVector());
   // No step reads the last stage of the one before.
   const [stages, earlier, scratches] = [c.length, c.length - 1, c.length].map(vectors);
-  let [length, taken] = [0, 0];
+  let [length, taken, isFresh] = [0, 0, true];
 
   const solveStage = (lane: Lane, i: number, u: Vector, at: (share: number) => Moment, h: number): void => {
     const [out, scratch] = [stages[i], scratches[i]];
@@ -112,16 +112,20 @@ export async function parallelRosenbrock(
           if (i < known) solveStage(lane, i, u, at, h);
         });
       }
-      if (known < c.length) {
+      if (isFresh && !exactStart) {
+        start(state, from, h / 2 ** HALVINGS);
+        for (let level = HALVINGS; level > 0; level--) start(state, from + h / 2 ** level, h / 2 ** level);
+      } else if (known < c.length) {
         start(state, from, h);
       } else {
         system.combine(u, [[1, u], ...c.map((weight, i): Term => [weight, stages[i]])]);
         system.constrain(state, at(1), 'end');
       }
+      isFresh = false;
       for (const [i, vector] of earlier.entries()) [earlier[i], stages[i]] = [stages[i], vector];
     },
     restart(): void {
-      taken = 0;
+      [taken, isFresh] = [0, true];
     },
   };
 }
