@@ -51,8 +51,9 @@ export function pencilOf(equations: HostEquations, at: Moment): Pencil {
   };
 }
 
-/** Multiples of |K|/|M|. Small masses and nearly singular constraints put eigenvalues far beyond that. */
-const SHIFTS = [1e3, 1e6, 1e9, 1e12, 1e15, 1e18];
+const SHIFT_GROWTH = 1e3;
+/** Times |K| over the smallest mass. An eigenvalue beyond this is what the error of a differenced K makes of index 2. */
+const LARGEST_SHIFT = 2e9;
 /** What may be left outside the null space after `ROUNDS_TO_JUDGE`: well above the error of a differenced M. */
 const LARGEST_LEAK = 1e-7;
 const ROUNDS_TO_JUDGE = 4;
@@ -88,10 +89,14 @@ export interface Split {
 /** At the point of the last `update`. `singular`: sM + K is so for every s, and the equations decide no solution. */
 export function splitOf(pencil: Pencil): Split | 'singular' | 'higher index' {
   const { size } = pencil;
-  const rate = pencil.norm() / (largestOf(rowScalesOf(pencil)) || 1) || 1;
+  const masses = rowScalesOf(pencil).filter((scale) => scale > 0);
+  const heaviest = largestOf(masses) || 1;
+  const rate = pencil.norm() / heaviest || 1;
+  const spread = heaviest / masses.reduce((least, scale) => Math.min(least, scale), heaviest);
+  const largestShift = Math.min(LARGEST_SHIFT * rate * spread, Number.MAX_VALUE);
   const part = new Float64Array(size);
   let isRegular = false;
-  for (const s of SHIFTS.map((shift) => shift * rate)) {
+  for (let s = SHIFT_GROWTH * rate; s <= largestShift; s *= SHIFT_GROWTH) {
     let solve: Factor;
     try {
       solve = pencil.factorise(s);
@@ -100,14 +105,14 @@ export function splitOf(pencil: Pencil): Split | 'singular' | 'higher index' {
       throw error;
     }
     isRegular = true;
-    /** Takes the differential part out of w, and returns it. */
+    /** Takes the differential part d out of w, and returns P⁻¹·d, as the series Σ (k + 1)·P·(I − P)^k·w. */
     const separate = (w: Float64Array, rounds: number): Float64Array => {
       const differential = new Float64Array(size);
       for (let round = 0; round < rounds; round++) {
         pencil.mass(part, w);
         solve(part);
         deposit({ out: w, weight: -s, keep: 1 }, part);
-        deposit({ out: differential, weight: s, keep: 1 }, part);
+        deposit({ out: differential, weight: (round + 1) * s, keep: 1 }, part);
       }
       return differential;
     };

@@ -1,14 +1,13 @@
 // solveDae: M·y′ = f(t, y) with a singular M, and F(t, y, y′) = 0, of index 1.
 import { createMatrix, entryOf } from '../algebra/matrix.js';
-import { suggest } from '../errors.js';
-import { mk } from '../methods/mk.js';
-import { MK_NAMES, type MkName } from '../methods/mk-schemes.js';
+import { createMethod } from '../methods/create.js';
 import { callbackEquations, type EquationOptions, layoutOf } from './callback-equations.js';
-import { describe, type VectorFunction } from './callbacks.js';
+import type { VectorFunction } from './callbacks.js';
 import { type DaeSolution, integrateDae } from './dae-run.js';
 import { badInput } from './error.js';
 import { type ImplicitProblem, implicitEquations } from './implicit-equations.js';
 import type { Job } from './integrate.js';
+import { type Choice, chooseMethod, type MethodSettings } from './method-choice.js';
 import {
   EQUATION_OPTIONS,
   finiteVector,
@@ -16,17 +15,12 @@ import {
   RUN_OPTIONS,
   type RunOptions,
   requireKnownKeys,
-  requirePositive,
   scheduleOf,
 } from './options.js';
 
 export type { DaeSolution, ImplicitProblem };
 
-interface SharedOptions extends RunOptions, Pick<EquationOptions, 'band'> {
-  readonly method?: 'auto' | MkName;
-  /** In equal steps, how many of them one Jacobian serves: 4 for mk-3-3, and 1 for the others, unless given. */
-  readonly lag?: number;
-}
+type SharedOptions = RunOptions & Pick<EquationOptions, 'band'> & Pick<MethodSettings, 'method' | 'lag'>;
 
 export interface DaeOptions extends SharedOptions, EquationOptions {
   /** In place of `mass`: the indices i whose equation is 0 = f_i. The others are y_i′ = f_i. */
@@ -41,7 +35,7 @@ export interface ImplicitOptions extends SharedOptions {
 type Form = Pick<Job, 'equations' | 'initial'> & { readonly evaluations: () => number };
 
 const SHARED_OPTIONS = [...RUN_OPTIONS, 'method', 'lag'];
-const AUTO: Pick<Job, 'reason'> & { method: MkName } = {
+const AUTO: Choice = {
   method: 'mk-5-4',
   reason: 'it has order 4 in the algebraic unknowns too, and an error estimate of its own',
 };
@@ -79,33 +73,23 @@ function implicitForm(problem: ImplicitProblem, y0: Float64Array, options: Impli
   return { equations, initial, evaluations: equations.evaluations };
 }
 
-function methodOf({ method = 'auto', lag, steps }: SharedOptions): Pick<Job, 'method' | 'reason' | 'createMethod'> {
-  if (method !== 'auto' && !MK_NAMES.includes(method))
-    throw badInput(`${describe(method)} is no method for a DAE`, suggest(String(method), ['auto', ...MK_NAMES]));
-  requirePositive('lag', lag, true);
-  if (lag !== undefined && steps === undefined)
-    throw badInput('lag has no meaning under error control', 'Remove it, or give steps.');
-  const chosen = method === 'auto' ? AUTO : { method };
-  return { ...chosen, createMethod: (system) => mk(system, chosen.method, { lag }) };
-}
-
 /** Solves M·y′ = f(t, y) for a constant M. The algebraic part of `y0` is only a guess. */
 export function solveDae(
   f: VectorFunction,
-  span: ArrayLike<number>,
+  span: readonly [start: number, end: number],
   y0: ArrayLike<number>,
   options: DaeOptions,
 ): Promise<DaeSolution>;
 /** Solves F(t, y, y′) = 0. */
 export function solveDae(
   problem: ImplicitProblem,
-  span: ArrayLike<number>,
+  span: readonly [start: number, end: number],
   y0: ArrayLike<number>,
   options?: ImplicitOptions,
 ): Promise<DaeSolution>;
 export async function solveDae(
   problem: VectorFunction | ImplicitProblem,
-  span: ArrayLike<number>,
+  span: readonly [start: number, end: number],
   y0: ArrayLike<number>,
   options: DaeOptions & ImplicitOptions = {},
 ): Promise<DaeSolution> {
@@ -120,5 +104,10 @@ export async function solveDae(
     atol.set(schedule.atol);
     schedule = { ...schedule, atol };
   }
-  return integrateDae({ ...form, ...methodOf(options), schedule }, start.length, options);
+  const isAuto = (options.method ?? 'auto') === 'auto';
+  const named = chooseMethod(isAuto ? { ...options, ...AUTO } : options, isImplicit ? 'implicit' : 'dae', schedule);
+  const choice = isAuto ? AUTO : named;
+  const maker: Job['createMethod'] = (system, isAdaptive) =>
+    createMethod(choice.method, system, { lag: options.lag, isAdaptive });
+  return integrateDae({ ...form, ...choice, schedule, createMethod: maker }, start.length, options);
 }

@@ -14,7 +14,7 @@ const makerOf =
     fittedRosenbrock(system, { fit, lambdaSquared: 100 });
 
 /** The state is y′ and y. */
-export function oscillator(): Problem {
+function oscillator(): Problem {
   const rate = (t: number, y: Float64Array): number[] => [-100 * y[1] + 99 * Math.sin(t), y[0]];
   const timeDerivative = (t: number): number[] => [99 * Math.cos(t), 0];
   return {
@@ -35,10 +35,9 @@ async function errorInEqualSteps(fit: FittedOptions['fit'], perUnit: number): Pr
   return worst;
 }
 
-/** The two printed errors of the longest steps turn on details of the estimate that the paper does not give. */
-const TABLE_1: readonly (readonly [perUnit: number, unfitted: number, published?: number])[] = [
-  [16, 1.785e-1],
-  [32, 2.1992e-2],
+const TABLE_1: readonly (readonly [perUnit: number, unfitted: number, published: number, recomputed?: number])[] = [
+  [16, 1.785e-1, 3.9592e-1, 3.1599e-1],
+  [32, 2.1992e-2, 3.0439e-2, 3.3944e-2],
   [64, 2.759e-3, 2.8673e-3],
   [128, 3.4491e-4, 3.5307e-4],
   [256, 4.3109e-5, 4.3312e-5],
@@ -48,16 +47,22 @@ const TABLE_1: readonly (readonly [perUnit: number, unfitted: number, published?
 async function equalStepRows(): Promise<Row[]> {
   const rows: Row[] = [];
   const tolerance = { relative: 0.01 };
-  for (const [perUnit, expected, published] of TABLE_1) {
+  for (const [perUnit, unfitted, published, expected] of TABLE_1) {
     const name = `h = 1/${perUnit}`;
-    if (published) rows.push({ name, published, tolerance, computed: await errorInEqualSteps('printed', perUnit) });
-    rows.push({ name: `${name}, unfitted`, expected, tolerance, computed: await errorInEqualSteps('none', perUnit) });
+    const remark = expected ? 'the printed value turns on unstated details of the estimate' : undefined;
+    rows.push({ name, published, expected, tolerance, computed: await errorInEqualSteps('printed', perUnit), remark });
+    rows.push({
+      name: `${name}, unfitted`,
+      expected: unfitted,
+      tolerance,
+      computed: await errorInEqualSteps('none', perUnit),
+    });
   }
   return rows;
 }
 
 /** The paper's control: an absolute tolerance, and h times 0.8·(tol/err)^(1/4), between 1/2 and 2. */
-export async function underPrintedControl(
+async function underPrintedControl(
   make: Maker,
   problem: Problem,
   end: number,
