@@ -1,15 +1,15 @@
 // A Jacobian held as a dense or banded matrix.
 import type { Factor, Linearisation } from '../methods/host-system.js';
 import type { Moment } from '../methods/system.js';
-import { BandedLu } from './banded.js';
 import { DenseLu } from './dense.js';
 import { createMatrix, type Layout, type Lu, multiply, rowNorm } from './matrix.js';
+import { NarrowLu } from './narrow.js';
 
 /** Writes J at a point into `matrix`, which holds zeros. `entryOf` gives the place of an entry. */
 export type Fill = (matrix: Float64Array, u: Float64Array, at: Moment) => void;
 
 export function createLu(layout: Layout): Lu {
-  return layout.isBanded ? new BandedLu(layout) : new DenseLu(layout.size);
+  return layout.isBanded ? new NarrowLu(layout) : new DenseLu(layout.size);
 }
 
 /** `mass` has the same layout, and is read at each factorisation. */

@@ -32,14 +32,14 @@ function tableauOf(family: CollocationFamily, degree: number): Tableau {
 }
 
 export function collocation(system: HostSystem, family: CollocationFamily, degree: number): Method {
-  const stages = new Stages(system, tableauOf(family, degree));
+  const stages = new Stages(system, tableauOf(family, degree), system.accuracies ? 2 : 0);
   const { nodes } = stages.tableau;
   const newton = new Newton(stages, 20);
   const transient = family === 'mbdf' ? transientGuard(stages) : undefined;
-  const toEnd = [1, ...stages.weightsBetween(0, 1)];
+  const toEnd = [1, ...stages.endWeights()];
   const halfNodes = [0, 1].map((half) => nodes.map((node) => (half + node) / 2));
   const [start, middle] = [system.createVector(), system.createVector()];
-  const [whole, firstHalf] = [0, 1].map(() => (system.accuracies ? stages.createValues() : stages.W));
+  const [whole, firstHalf] = [0, 1].map(() => (system.accuracies ? stages.createBundle() : stages.W));
   /** The end of the last accepted attempt; NaN after a start. */
   let [reached, attempted] = [Number.NaN, Number.NaN];
   let isInHalves = false;
@@ -71,6 +71,7 @@ export function collocation(system: HostSystem, family: CollocationFamily, degre
         : [Stages.samples(nodes, start, stages.W)],
   };
   if (!system.accuracies) return method;
+  const guess = stages.guesser(whole);
   return {
     ...method,
     estimatePower: order + 1,
@@ -79,12 +80,12 @@ export function collocation(system: HostSystem, family: CollocationFamily, degre
       if (isFresh) newton.restart();
       stepWhole(valuesOf(check), valuesOf(u), from, h);
       whole.all.set(stages.W.all);
-      stages.guess(whole, 0, 1 / 2);
+      guess(0, 1 / 2);
       advance(middle, start, from, h / 2);
       firstHalf.all.set(stages.W.all);
       if (transient && isFresh) system.equations.rate(stages.startRate, start, momentsOf(from, h)(0));
       const missed = isFresh ? transient?.(h / 2) : undefined;
-      stages.guess(whole, 1 / 2, 1 / 2);
+      guess(1 / 2, 1 / 2);
       advance(valuesOf(result), middle, from + h / 2, h / 2);
       if (missed) {
         widenBy(missed, valuesOf(result), valuesOf(check));

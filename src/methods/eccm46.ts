@@ -10,12 +10,13 @@
 //
 // X. Piao, S. Bu, D. Kim and P. Kim, "An embedded formula of the Chebyshev collocation method for stiff problems",
 // Journal of Computational Physics (2017).
-import { mixer } from '../algebra/mix.js';
+
 import { dot } from '../algebra/schur.js';
+import type { Bundle, Combination } from '../algebra/workspace.js';
 import type { HostSystem } from './host-system.js';
 import { valuesOf } from './host-vectors.js';
 import { Newton } from './newton.js';
-import { Stages, type StageValues } from './stages.js';
+import { Stages } from './stages.js';
 import { type Method, momentsOf, type Samples, type State } from './system.js';
 import { diagonalTableau, inverse, product, type Tableau } from './tableau.js';
 import { transientGuard, widenBy } from './transient-guard.js';
@@ -47,23 +48,28 @@ class Eccm46 implements Method {
   readonly order = 8;
   readonly estimatePower = 6;
   /** The last step that stands, whose polynomial gives the next guess. Its length is 0 after a start. */
-  private readonly last: { end: number; h: number; readonly u: Float64Array; readonly W: StageValues };
+  private readonly last: { end: number; h: number; readonly u: Float64Array; readonly W: Bundle };
   private readonly trial: { from: number; h: number; readonly u: Float64Array; isSolved: boolean };
   private readonly stages: Stages;
   private readonly newton: Newton;
   private readonly transient: (h: number) => Float64Array;
-  private readonly estimateSides: ReturnType<typeof mixer>;
+  private readonly guess: (from: number, length: number) => void;
+  private readonly sideWeights: number[][];
+  private readonly estimateSides: Combination;
 
   constructor(
     private readonly system: HostSystem,
     private readonly coefficients: Coefficients,
   ) {
-    const stages = new Stages(system, coefficients.whole);
+    const stages = new Stages(system, coefficients.whole, 1);
     this.stages = stages;
     this.newton = new Newton(stages, 10);
     this.transient = transientGuard(stages);
-    this.estimateSides = mixer(stages.change.parts.slice(0, LAST + 1), coefficients.ofStages, stages.MW.parts);
-    this.last = { end: 0, h: 0, u: system.createVector(), W: stages.createValues() };
+    this.sideWeights = coefficients.ofStages.map((row, j) => [...row, coefficients.ofStart[j]]);
+    const sides = stages.change.parts.slice(0, LAST + 1);
+    this.estimateSides = stages.workspace.combination(sides, this.sideWeights, [...stages.MW.parts, stages.startRate]);
+    this.last = { end: 0, h: 0, u: system.createVector(), W: stages.createBundle() };
+    this.guess = stages.guesser(this.last.W);
     this.trial = { from: 0, h: 0, u: system.createVector(), isSolved: true };
   }
 
@@ -109,7 +115,7 @@ class Eccm46 implements Method {
     system.equations.rate(stages.startRate, u, at(0));
     // Extrapolation multiplies noise by up to 1e9, so it is not tried again where it has failed.
     const isGuessed = system.accuracies && last.h !== 0 && trial.isSolved && Math.abs(h) <= 10 * Math.abs(last.h);
-    if (isGuessed) stages.guess(last.W, 1, h / last.h);
+    if (isGuessed) this.guess(1, h / last.h);
     else stages.W.all.fill(0);
     trial.from = from;
     trial.h = h;
@@ -124,15 +130,12 @@ class Eccm46 implements Method {
 
   private estimate(check: Float64Array, result: Float64Array, h: number): void {
     const { stages } = this;
-    const { ofStart, embedded } = this.coefficients;
-    const { startRate, factors } = stages;
+    const { ofStages, embedded } = this.coefficients;
+    const { factors } = stages;
     const [a, b, c, d] = stages.change.parts;
-    for (const [j, weight] of ofStart.entries()) {
-      const side = stages.change.parts[j];
-      for (let i = 0; i < side.length; i++) side[i] = weight * startRate[i];
-    }
+    for (const [i, row] of ofStages.entries()) for (let j = 0; j < row.length; j++) this.sideWeights[i][j] = row[j] / h;
     stages.applyMass();
-    this.estimateSides(1 / h, true);
+    this.estimateSides();
     factors[0](a, b);
     factors[1](c, d);
     const [p, q, r, s] = embedded.V[LAST];

@@ -35,8 +35,12 @@ export function largestOf(values: ArrayLike<number>): number {
 
 /** The first component that is NaN or infinite, or −1. */
 export function firstNonFinite(values: Float64Array): number {
-  for (let i = 0; i < values.length; i++) if (values[i] - values[i] !== 0) return i;
-  return -1;
+  // A sum is quicker than a test of each.
+  let sum = 0;
+  let i = values.length;
+  for (; i >= 4; i -= 4) sum += values[i - 1] + values[i - 2] + (values[i - 3] + values[i - 4]);
+  for (; i > 0; i--) sum += values[i - 1];
+  return Number.isFinite(sum) ? -1 : values.findIndex((value) => !Number.isFinite(value));
 }
 
 export function componentwise(count: number, formula: (components: readonly Expr[]) => Expr): Componentwise {

@@ -61,7 +61,7 @@ export class Newton {
     const { W, change } = this.stages;
     let sum = 0;
     for (let j = 0; j < W.parts.length; j++) sum += addAndMeasure(W.parts[j], change.parts[j], this.weights);
-    return Math.sqrt(sum / W.all.length);
+    return Math.sqrt(sum / (W.parts.length * this.weights.length));
   }
 
   private toTolerance(u: Float64Array, from: number, h: number, { rtol, atol }: Accuracies): void {

@@ -1,72 +1,89 @@
 // The stage equations of a collocation method, and one correction of the simplified Newton iteration:
 //
-//   G = h·(start·F₀ + A·F) − M·W,    (T/h ⊗ M − I ⊗ J)·x = V⁻¹·A⁻¹·G/h,    ΔW = V·x.
+//   G = start·F₀ + A·F − M·W/h,    (T/h ⊗ M − I ⊗ J)·x = V⁻¹·A⁻¹·G,    ΔW = V·x.
 //
 // G is formed in the stages' own basis, so that rounding in V slows the iteration at worst and never moves its limit.
 import { lagrangeBasis } from '../algebra/barycentric.js';
-import { mixer, partsOf } from '../algebra/mix.js';
+import { type Bundle, type Combination, Workspace } from '../algebra/workspace.js';
 import type { Factor, HostSystem } from './host-system.js';
 import type { Samples } from './system.js';
 import type { Tableau } from './tableau.js';
 
-/** One vector for each stage, end to end. */
-export interface StageValues {
-  readonly all: Float64Array;
-  readonly parts: readonly Float64Array[];
-}
-
-type Mixing = ReturnType<typeof mixer>;
-
 export class Stages {
+  readonly workspace: Workspace;
   /** The stages' differences from u. */
-  readonly W: StageValues;
+  readonly W: Bundle;
   /** The last correction. Between iterations it is free for other use. */
-  readonly change: StageValues;
+  readonly change: Bundle;
   /** F at the start of the step. */
   readonly startRate: Float64Array;
   /** M·W, as of the last `applyMass`. */
-  readonly MW: StageValues;
+  readonly MW: Bundle;
   readonly factors: Factor[] = [];
   /** The step for which the factors were made; NaN if there are none. */
   factorisedFor = Number.NaN;
-  private readonly F: StageValues;
-  private readonly point: Float64Array;
+  private readonly F: Bundle;
+  private readonly u: Float64Array;
   private readonly firstSlot: number;
   private readonly basis: (share: number) => Float64Array;
-  private readonly mixings: Record<'integrate' | 'toShifted' | 'fromShifted', Mixing>;
-  private readonly couplings: (Mixing | undefined)[];
+  /** The weights that depend on h: those of G, and those that carry each solve to the ones before it. */
+  private readonly weights: { readonly residual: number[][]; readonly coupling: number[][] };
+  private readonly passes: Record<'points' | 'residual' | 'toShifted' | 'fromShifted', Combination>;
+  private readonly couplings: (Combination | undefined)[];
 
+  /** `spares` is how often the caller will ask for a bundle. */
   constructor(
     readonly system: HostSystem,
     readonly tableau: Tableau,
+    spares: number,
   ) {
-    const { A, V, left, shifts, coupling, nodes } = tableau;
-    [this.W, this.F, this.change] = [this.createValues(), this.createValues(), this.createValues()];
-    this.MW = system.equations.mass ? this.createValues() : this.W;
-    [this.point, this.startRate] = [system.createVector(), system.createVector()];
+    const { A, V, left, shifts, coupling = [], nodes, start } = tableau;
+    const { size, mass } = system.equations;
+    const workspace = new Workspace(size, 2 + A.length * (spares + (mass ? 4 : 3)));
+    this.workspace = workspace;
+    [this.W, this.F, this.change] = [this.createBundle(), this.createBundle(), this.createBundle()];
+    this.MW = mass ? this.createBundle() : this.W;
+    [this.u, this.startRate] = workspace.bundle(2).parts;
     this.firstSlot = system.reserveSlots(shifts.length);
     this.basis = lagrangeBasis(nodes);
-    // x takes the place of F, and G that of the change.
+
+    // x takes the place of F. The stages' points, then G, then M·x take that of the change.
     const [x, G] = [this.F.parts, this.change.parts];
-    this.mixings = { integrate: mixer(G, A, x), toShifted: mixer(x, left, G), fromShifted: mixer(G, V, x) };
+    const identity = A.map((row, i) => row.map((_, j) => Number(i === j)));
+    const residual = A.map((row, i) => [...row, ...identity[i], start?.[i] ?? 0]);
+    const pointWeights = identity.map((row) => [...row, 1]);
+    this.weights = { residual, coupling: [] };
+    this.passes = {
+      points: workspace.combination(G, pointWeights, [...this.W.parts, this.u]),
+      residual: workspace.combination(G, residual, [...x, ...this.MW.parts, this.startRate]),
+      toShifted: workspace.combination(x, left, G),
+      fromShifted: workspace.combination(G, V, x),
+    };
     this.couplings = shifts.map(({ at, im }) => {
       const end = at + (im ? 2 : 1);
-      const rows = coupling?.slice(at, end).map((row) => row.slice(end));
-      return rows && end < A.length ? mixer(x.slice(at, end), rows, (system.mass ? G : x).slice(end)) : undefined;
+      const rows = coupling.slice(at, end).map((row) => row.slice(end));
+      this.weights.coupling.push(...rows);
+      return rows[0]?.length
+        ? workspace.combination(x.slice(at, end), rows, (mass ? G : x).slice(end), true)
+        : undefined;
     });
   }
 
-  createValues(): StageValues {
-    const count = this.tableau.A.length;
-    const all = new Float64Array(count * this.system.equations.size);
-    return { all, parts: partsOf(all, count) };
+  /** One vector for each stage. */
+  createBundle(): Bundle {
+    return this.workspace.bundle(this.tableau.A.length);
   }
 
   factorise(h: number): void {
     if (h === this.factorisedFor) return;
+    const { shifts, coupling = [], A } = this.tableau;
     this.factorisedFor = Number.NaN;
-    for (const [k, { re, im }] of this.tableau.shifts.entries()) {
+    for (const [k, { re, im }] of shifts.entries()) {
       this.factors[k] = this.system.equations.linearisation.factorise(this.firstSlot + k, re / h, im / h);
+    }
+    for (const [i, row] of this.weights.residual.entries()) row[A.length + i] = -1 / h;
+    for (const [i, row] of this.weights.coupling.entries()) {
+      for (let j = 0; j < row.length; j++) row[j] = -coupling[i][A.length - row.length + j] / h;
     }
     this.factorisedFor = h;
   }
@@ -76,61 +93,53 @@ export class Stages {
     if (mass) for (const [j, out] of this.MW.parts.entries()) mass(out, this.W.parts[j]);
   }
 
-  /** Leaves in `change` what Newton's method would add to W. */
+  /** Leaves in `change` what Newton's method would add to W, for the step that was factorised. */
   correct(u: Float64Array, from: number, h: number): void {
-    const { W, F, change, point, mixings, startRate } = this;
+    const { F, change, passes } = this;
     const { equations } = this.system;
-    const { nodes, start, shifts } = this.tableau;
+    const { nodes, shifts, coupling } = this.tableau;
     const during = from + h / 2;
-    this.applyMass();
+    this.u.set(u);
+    passes.points();
     for (let j = 0; j < F.parts.length; j++) {
-      prepareStage(point, change.parts[j], u, W.parts[j], this.MW.parts[j], -1 / h, startRate, start ? start[j] : 0);
-      equations.rate(F.parts[j], point, { t: from + nodes[j + 1] * h, during });
+      equations.rate(F.parts[j], change.parts[j], { t: from + nodes[j + 1] * h, during });
     }
-    mixings.integrate(1, true);
-    mixings.toShifted(1, false);
+    this.applyMass();
+    passes.residual();
+    passes.toShifted();
     for (let k = shifts.length - 1; k >= 0; k--) {
       const { at, im } = shifts[k];
-      this.couplings[k]?.(-1 / h, true);
+      this.couplings[k]?.();
       this.factors[k](F.parts[at], im ? F.parts[at + 1] : undefined);
-      if (!equations.mass || !this.tableau.coupling) continue;
+      if (!equations.mass || !coupling) continue;
       for (let j = at; j < at + (im ? 2 : 1); j++) equations.mass(change.parts[j], F.parts[j]);
     }
-    mixings.fromShifted(1, false);
+    passes.fromShifted();
   }
 
-  /** The weights of the stages in the change of u from one share of the step to another. */
-  weightsBetween(from: number, to: number): number[] {
-    const before = this.basis(from).slice();
-    const after = this.basis(to);
-    return this.W.parts.map((_, j) => after[j + 1] - before[j + 1]);
+  /** The weights of the stages in the change of u over the step. */
+  endWeights(): number[] {
+    return [...this.basis(1).subarray(1)];
   }
 
   /** Guesses W from the polynomial of another step, in shares of which this one starts at `from` and lasts `length`. */
-  guess(other: StageValues, from: number, length: number): void {
-    const rows = this.tableau.nodes.slice(1).map((node) => this.weightsBetween(from, from + node * length));
-    mixer(this.W.parts, rows, other.parts)(1, false);
+  guesser(other: Bundle): (from: number, length: number) => void {
+    const { nodes, A } = this.tableau;
+    const rows = A.map((row) => row.map(() => 1));
+    const combine = this.workspace.combination(this.W.parts, rows, other.parts);
+    const before = new Float64Array(nodes.length);
+    return (from, length) => {
+      before.set(this.basis(from));
+      for (const [i, row] of rows.entries()) {
+        const after = this.basis(from + nodes[i + 1] * length);
+        for (let j = 0; j < row.length; j++) row[j] = after[j + 1] - before[j + 1];
+      }
+      combine();
+    };
   }
 
   /** `nodes` are the tableau's, as shares of the driver's step. */
-  static samples(nodes: readonly number[], u: Float64Array, W: StageValues): Samples {
+  static samples(nodes: readonly number[], u: Float64Array, W: Bundle): Samples {
     return { nodes, values: [u.slice(), ...W.parts.map((part) => part.map((value, i) => u[i] + value))] };
-  }
-}
-
-/** point ← u + w, and known ← p·mw + q·rate. */
-function prepareStage(
-  point: Float64Array,
-  known: Float64Array,
-  u: Float64Array,
-  w: Float64Array,
-  mw: Float64Array,
-  p: number,
-  rate: Float64Array,
-  q: number,
-): void {
-  for (let i = 0; i < point.length; i++) {
-    point[i] = u[i] + w[i];
-    known[i] = p * mw[i] + q * rate[i];
   }
 }

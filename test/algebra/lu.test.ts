@@ -27,6 +27,8 @@ const size = fc.integer({ min: 1, max: 24 });
 const layouts = {
   dense: size.map(denseLayout),
   banded: fc.tuple(size, fc.nat(5), fc.nat(5)).map((shape) => bandedLayout(...shape)),
+  // Long enough for the WebAssembly kernels.
+  long: fc.tuple(fc.integer({ min: 48, max: 61 }), fc.nat(3), fc.nat(3)).map((shape) => bandedLayout(...shape)),
 };
 const matrices = fc.record({
   seed: fc.integer({ min: 1, max: 1e6 }),
@@ -35,7 +37,7 @@ const matrices = fc.record({
   scale: fc.constantFrom(1, 1e-170, 1e170),
 });
 
-describe.each(['dense', 'banded'] as const)('%s LU', (kind) => {
+describe.each(['dense', 'banded', 'long'] as const)('%s LU', (kind) => {
   test('leaves a residual of rounding, for one real or complex matrix after another', () => {
     const property = fc.property(layouts[kind], fc.array(matrices, { minLength: 1, maxLength: 3 }), (layout, all) => {
       const lu = createLu(layout);
