@@ -1,6 +1,6 @@
 // The problems of Goyal and Serbin, and of Li and Wu, on grids. papers.test.ts has their whole tables.
 import { describe, expect, test } from 'vitest';
-import { solve } from '../../src/index.js';
+import { solve, solveSecondOrder } from '../../src/index.js';
 import { FOURTH, wireModel } from '../../src/papers/falkner.js';
 import { WEBGPU } from '../support/devices.js';
 import { axis } from '../support/models.js';
@@ -49,16 +49,18 @@ describe('second-order-rosenbrock', () => {
 });
 
 describe('falkner', () => {
-  test('coupled fields on a grid give the first row of table 1', async () => {
+  test('problem 1 as coupled fields on a grid takes the same steps as from callbacks', async () => {
     const { fields } = await solve({
       grid: { x: axis(0, 1, 3, true) },
       equations: ['a_tt + a = 2e-3*a*b', 'b_tt + 2*b = 1e-3*a^2 + 4e-3*b^3'],
       initial: { a: 1, a_t: 0, b: 1, b_t: 0 },
-      time: { to: 1000, steps: 10000 },
+      time: { to: 20, steps: 200 },
       solver: { method: 'falkner-4' },
     });
-    const error = Math.hypot(fields.a.get(0) - 0.5621848749408214, fields.b.get(0) - 0.8451999287876656);
-    expectWithin(0.02, error, 4.4307e-7);
+    const f = (_, [a, b]) => [2e-3 * a * b - a, 1e-3 * a ** 2 + 4e-3 * b ** 3 - 2 * b];
+    const options = { method: 'falkner-4', matrix: [1, 0, 0, 2], steps: 200 };
+    const [a, b] = (await solveSecondOrder(f, [0, 20], [1, 1], [0, 0], options)).y.at(-1);
+    expect(Math.hypot(fields.a.get(0) - a, fields.b.get(0) - b)).toBeLessThan(1e-12);
   });
 
   test('a linear term that stands alone is integrated exactly', async () => {

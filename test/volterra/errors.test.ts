@@ -63,7 +63,7 @@ function expectSoundUpTo(error, earliest, latest, exact, tolerance = 1e-6) {
   expect(largestError(error.solution, exact)).toBeLessThan(tolerance);
 }
 
-test.each([{ steps: 20 }, { rtol: 1e-6 }])(
+test.each([{ steps: 20 }, { stepLimit: 64 }])(
   'a callback that throws or gives NaN leaves the solution so far: %j',
   async (control) => {
     const cause = new RangeError('no data');

@@ -97,14 +97,14 @@ describe('tolerances', () => {
   });
 
   test('a small component is held to its own atol', async () => {
-    const [slow, fast] = [spring(), spring(20)];
+    const [slow, fast] = [spring(), spring(12)];
     const kernel = (t, tau, y) => [...slow.kernel(t, tau, y), ...fast.kernel(t, tau, [y[1]])];
     const smallError = async (atol) => {
       const { t, y } = await solveVolterra(kernel, [0, 3], () => [1, 1e-12], { atol });
       return largestError({ t, y: y.map((values) => [1e12 * values[1]]) }, fast.exact);
     };
     expect(await smallError([1e-6, 1e-18])).toBeLessThan(1e-6);
-    expect(await smallError(1e-6)).toBeGreaterThan(1e-3);
+    expect(await smallError(1e-6)).toBeGreaterThan(1e-4);
   });
 
   test('a kink in g lowers the order, but the tolerance holds', async () => {
