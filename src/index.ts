@@ -2,6 +2,7 @@ export { ModelError, type Place, RunError } from './errors.js';
 export { loadModel } from './model/load.js';
 export { parseModel } from './model/source.js';
 export type { ComplexField, Field, Model, RealField } from './model/types.js';
+export { type DaeOptions, type DaeSolution, type ImplicitOptions, type ImplicitProblem, solveDae } from './ode/dae.js';
 export { SolverError } from './ode/error.js';
 export type { OdeEvent } from './ode/events.js';
 export type { OdeSolution, SolutionWithSlopes } from './ode/integrate.js';
@@ -16,3 +17,4 @@ export {
   type Simulation,
   solve,
 } from './run/simulation.js';
+export { solveVolterra, type VolterraOptions, type VolterraSolution } from './volterra/solve.js';

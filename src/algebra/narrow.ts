@@ -31,7 +31,7 @@ class SimdLu {
   ) {
     const [numbers, matrix, mass, factor, re, im, pivots] = lengths.map((length) => heap.allocate(length));
     this.numbers = numbers;
-    this.arrays = { matrix, mass, factor, re, im, pivots };
+    this.arrays = { matrix, mass, factor, re: re.subarray(0, layout.size), im: im.subarray(0, layout.size), pivots };
     this.pivots = integersOf(pivots);
     const integers = integersOf(numbers);
     integers[ARGUMENTS.size / 4] = layout.size;
@@ -61,8 +61,8 @@ class SimdLu {
     arrays.re.set(re);
     arrays.im.set(im);
     this.solver?.(0);
-    re.set(arrays.re.subarray(0, re.length));
-    im.set(arrays.im.subarray(0, im.length));
+    re.set(arrays.re);
+    im.set(arrays.im);
   }
 
   private load(to: Float64Array, matrix: Float64Array): void {

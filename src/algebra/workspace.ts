@@ -42,6 +42,37 @@ function writeCombination(builder: FunctionBuilder, pattern: readonly number[][]
   });
 }
 
+/** Its arguments are the length, the stride and the addresses of `to`, `change` and the weights. The sums are left at address 0. */
+function writeCorrection(builder: FunctionBuilder, count: number): void {
+  const [length, stride, to, change, weights] = [0, 1, 2, 3, 4].map((slot) => builder.int(i32.load(4 * slot)).get);
+  const sum = builder.vector(F64.constant(0));
+  builder.repeat(0, length, 16, (at) => {
+    const weight = builder.vector(F64.load(i32.add(weights, at), 0)).get;
+    const squares = builder.vector(F64.constant(0));
+    for (let j = 0; j < count; j++) {
+      const offset = i32.add(at, i32.mul(j, stride));
+      const value = builder.vector(F64.load(i32.add(change, offset), 0)).get;
+      const [address, weighted] = [i32.add(to, offset), F64.operation('mul', [value, weight])];
+      builder.emit(F64.store(address, 0, F64.operation('add', [F64.load(address, 0), value])));
+      squares.set(F64.operation('add', [squares.get, F64.operation('mul', [weighted, weighted])]));
+    }
+    sum.set(F64.operation('add', [sum.get, squares.get]));
+  });
+  builder.emit(F64.store(0, 0, sum.get));
+}
+
+function plainCorrection(to: Bundle, change: Bundle, weights: Float64Array): number {
+  let sum = 0;
+  for (let from = 0; from < to.all.length; from += weights.length) {
+    for (let i = 0; i < weights.length; i++) {
+      const weighted = change.all[from + i] * weights[i];
+      to.all[from + i] += change.all[from + i];
+      sum += weighted * weighted;
+    }
+  }
+  return sum;
+}
+
 const patternOf = (row: readonly number[]): number[] => row.flatMap((weight, j) => (weight === 0 ? [] : [j]));
 
 export class Workspace {
@@ -65,6 +96,21 @@ export class Workspace {
     const { stride, size } = this;
     const all = this.heap?.allocate(count * stride) ?? new Float64Array(count * stride);
     return { all, parts: Array.from({ length: count }, (_, j) => all.subarray(j * stride, j * stride + size)) };
+  }
+
+  /** Adds `change` to `to`, and returns the sum of its squares, with each of its vectors times the weights. */
+  correction(to: Bundle, change: Bundle, weights: Float64Array): () => number {
+    const { heap, arguments: numbers, size, stride } = this;
+    if (!heap || !numbers) return () => plainCorrection(to, change, weights);
+    const count = to.parts.length;
+    const kernel = heap.kernel(`correction ${count}`, (builder) => writeCorrection(builder, count));
+    const integers = integersOf(numbers);
+    const given = Int32Array.of(8 * size, 8 * stride, to.all.byteOffset, change.all.byteOffset, weights.byteOffset);
+    return () => {
+      integers.set(given);
+      kernel(0);
+      return numbers[0] + numbers[1];
+    };
   }
 
   /**

@@ -17,14 +17,11 @@ const NOISE = 1e-8;
 export class Newton {
   /** The time from which the step started that J was taken for, and the last rate of convergence. */
   private readonly memory = { linearisedAt: Number.NaN, rate: 1 };
-  private readonly weights: Float64Array;
 
   constructor(
     private readonly stages: Stages,
     private readonly mostIterations: number,
-  ) {
-    this.weights = stages.system.createVector();
-  }
+  ) {}
 
   get keepsFactors(): boolean {
     return this.memory.rate < FAIR;
@@ -56,24 +53,17 @@ export class Newton {
     this.memory.linearisedAt = from;
   }
 
-  /** Adds the correction to W, and returns its weighted root mean square. */
-  private applyChange(): number {
-    const { W, change } = this.stages;
-    let sum = 0;
-    for (let j = 0; j < W.parts.length; j++) sum += addAndMeasure(W.parts[j], change.parts[j], this.weights);
-    return Math.sqrt(sum / (W.parts.length * this.weights.length));
-  }
-
   private toTolerance(u: Float64Array, from: number, h: number, { rtol, atol }: Accuracies): void {
-    const { weights, memory, mostIterations } = this;
+    const { stages, memory, mostIterations } = this;
+    const { scales } = stages;
     const rounding = (10 * Number.EPSILON) / rtol;
     const goal = Math.max(rounding, Math.min(0.03, Math.cbrt(rtol)));
-    for (let i = 0; i < u.length; i++) weights[i] = 1 / (atol[i] + rtol * Math.abs(u[i]));
+    for (let i = 0; i < u.length; i++) scales[i] = 1 / (atol[i] + rtol * Math.abs(u[i]));
     // An old Jacobian that is too stiff makes small corrections to a bad guess. Only a second one shows that.
     const mayStopAtOnce = memory.linearisedAt === from;
     for (let round = 1, last = 0; round <= mostIterations; round++) {
-      this.stages.correct(u, from, h);
-      const size = this.applyChange();
+      stages.correct(u, from, h);
+      const size = stages.applyChange();
       const rate = round > 1 ? size / last : 1 / 2;
       const isSettled = rate < 1 && (size * rate) / (1 - rate) <= goal;
       if (size === 0 || ((round > 1 || mayStopAtOnce) && (isSettled || size <= rounding))) {
@@ -88,7 +78,8 @@ export class Newton {
 
   /** False if the iteration with one Jacobian is too slow. */
   private toRounding(u: Float64Array, from: number, h: number): boolean {
-    const { stages, weights } = this;
+    const { stages } = this;
+    const { scales } = stages;
     let slowest = 0;
     for (let round = 1, last = Number.POSITIVE_INFINITY; ; round++) {
       try {
@@ -99,10 +90,9 @@ export class Newton {
       }
       if (round === 1) {
         const least = 1e-8 * (largestOf(u) + largestOf(stages.change.all)) + 1e-300;
-        for (let i = 0; i < u.length; i++)
-          weights[i] = 1 / (least + Math.abs(u[i]) + largestAt(stages.change.parts, i));
+        for (let i = 0; i < u.length; i++) scales[i] = 1 / (least + Math.abs(u[i]) + largestAt(stages.change.parts, i));
       }
-      const size = this.applyChange();
+      const size = stages.applyChange();
       const rate = size / last;
       if (size > ROUNDING) slowest = Math.max(slowest, rate);
       if (size <= Number.EPSILON || !(rate < 1 / 2)) {
@@ -154,14 +144,3 @@ const notConverged = (h: number): StepFailure =>
 
 const largestAt = (vectors: readonly Float64Array[], i: number): number =>
   vectors.reduce((largest, vector) => Math.max(largest, Math.abs(vector[i])), 0);
-
-function addAndMeasure(to: Float64Array, change: Float64Array, weights: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < to.length; i++) {
-    const value = change[i];
-    const weighted = value * weights[i];
-    to[i] += value;
-    sum += weighted * weighted;
-  }
-  return sum;
-}

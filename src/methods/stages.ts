@@ -19,6 +19,8 @@ export class Stages {
   readonly startRate: Float64Array;
   /** M·W, as of the last `applyMass`. */
   readonly MW: Bundle;
+  /** What `applyChange` multiplies each component by, to measure it. */
+  readonly scales: Float64Array;
   readonly factors: Factor[] = [];
   /** The step for which the factors were made; NaN if there are none. */
   factorisedFor = Number.NaN;
@@ -29,6 +31,7 @@ export class Stages {
   /** The weights that depend on h: those of G, and those that carry each solve to the ones before it. */
   private readonly weights: { readonly residual: number[][]; readonly coupling: number[][] };
   private readonly passes: Record<'points' | 'residual' | 'toShifted' | 'fromShifted', Combination>;
+  private readonly addChange: () => number;
   private readonly couplings: (Combination | undefined)[];
 
   /** `spares` is how often the caller will ask for a bundle. */
@@ -39,11 +42,11 @@ export class Stages {
   ) {
     const { A, V, left, shifts, coupling = [], nodes, start } = tableau;
     const { size, mass } = system.equations;
-    const workspace = new Workspace(size, 2 + A.length * (spares + (mass ? 4 : 3)));
+    const workspace = new Workspace(size, 3 + A.length * (spares + (mass ? 4 : 3)));
     this.workspace = workspace;
     [this.W, this.F, this.change] = [this.createBundle(), this.createBundle(), this.createBundle()];
     this.MW = mass ? this.createBundle() : this.W;
-    [this.u, this.startRate] = workspace.bundle(2).parts;
+    [this.u, this.startRate, this.scales] = workspace.bundle(3).parts;
     this.firstSlot = system.reserveSlots(shifts.length);
     this.basis = lagrangeBasis(nodes);
 
@@ -59,6 +62,7 @@ export class Stages {
       toShifted: workspace.combination(x, left, G),
       fromShifted: workspace.combination(G, V, x),
     };
+    this.addChange = workspace.correction(this.W, this.change, this.scales);
     this.couplings = shifts.map(({ at, im }) => {
       const end = at + (im ? 2 : 1);
       const rows = coupling.slice(at, end).map((row) => row.slice(end));
@@ -115,6 +119,11 @@ export class Stages {
       for (let j = at; j < at + (im ? 2 : 1); j++) equations.mass(change.parts[j], F.parts[j]);
     }
     passes.fromShifted();
+  }
+
+  /** Adds the correction to W, and returns its scaled root mean square. */
+  applyChange(): number {
+    return Math.sqrt(this.addChange() / (this.W.parts.length * this.scales.length));
   }
 
   /** The weights of the stages in the change of u over the step. */

@@ -64,10 +64,11 @@ function guarded(name: string, callback: Callback<unknown>, size: number): Callb
 
 export function checkedVector(name: string, callback: VectorFunction, size: number): Checked {
   const call = guarded(name, callback, size);
+  // So that a component which the callback leaves out cannot pass for a value.
+  const unset = new Float64Array(size).fill(Number.NaN);
   const what = `the value of ${name}`;
   return (out, t, y) => {
-    // So that a component which is left unset cannot pass for a value.
-    if (size > 16) out.fill(Number.NaN);
+    if (size > 16) out.set(unset);
     else for (let i = 0; i < size; i++) out[i] = Number.NaN;
     const value = call(t, y, out);
     if (value !== undefined && value !== out) copyNumbers(what, out, 0, value, size);
