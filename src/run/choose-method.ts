@@ -1,4 +1,4 @@
-// Chooses the method and the discretisation that it runs on. docs/method.md has the table and the reasons.
+// Chooses the method and the discretisation that it runs on. docs/methods.md has the table and the reasons.
 import * as z from '../../kernels/expr/complex.js';
 import type { Analysis } from '../discretise/analysis.js';
 import { spaceOrderOf } from '../discretise/general/order.js';
@@ -20,6 +20,9 @@ export interface MethodChoice {
   readonly reason?: string;
   readonly warnings: readonly string[];
 }
+
+/** Beside a fixed end the general differences are one-sided, which costs up to five times Numerov's error below this. */
+const COARSE_POINTS = 32;
 
 const isLinear = (fields: readonly Separated[]): boolean => fields.length === 1 && z.isZero(fields[0].interaction);
 
@@ -57,7 +60,9 @@ function reasonForSplit(fields: readonly Separated[], analysis: Analysis, charac
     return 'its averaged form is stable for three axes that do not commute';
   const [{ linear }] = fields;
   const fluxes = calculus.unknownsIn(linear.rate).flatMap((each) => (each.kind === 'divergence' ? [each.flux] : []));
-  if (holdsArray(...fluxes) || generalGain(fields, analysis) < 0)
+  const isCoarse = ends.some(({ order, axis }) => order === 0 && axis.points < COARSE_POINTS);
+  const isCloser = isCoarse && spaceOrderOf(analysis).order === 4;
+  if (holdsArray(...fluxes) || generalGain(fields, analysis) < 0 || isCloser)
     return 'its differences are the more accurate for this equation';
   const data = [linear.rate, ...ends.filter(({ order }) => order > 0).map((end) => end.data)];
   const coefficients = data.flatMap((value) => [
