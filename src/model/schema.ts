@@ -12,17 +12,19 @@ export function isNdArray(value: unknown): value is NdArray {
   return Array.isArray(candidate?.shape) && typeof candidate.get === 'function';
 }
 
-function described<Schema extends zod.ZodMiniType>(schema: Schema, description: string): Schema {
+export function described<Schema extends zod.ZodMiniType>(schema: Schema, description: string): Schema {
   const copy = schema.clone(schema.def);
   zod.globalRegistry.add(copy, { description });
   return copy;
 }
 
-const optional = <Schema extends zod.ZodMiniType>(schema: Schema, description: string): zod.ZodMiniOptional<Schema> =>
-  zod.optional(described(schema, description));
+export const optional = <Schema extends zod.ZodMiniType>(
+  schema: Schema,
+  description: string,
+): zod.ZodMiniOptional<Schema> => zod.optional(described(schema, description));
 
 /** `arraysInMemory` admits ndarrays, which no file can hold. */
-function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
+export function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
   const expression = zod.union([zod.number(), zod.string()], 'a number or an expression');
   const count = zod.int('a whole number').check(zod.minimum(1, 'a whole number, at least 1'));
   const equations = zod.union([zod.string(), zod.array(zod.string())], 'an equation, such as u = 0, or a list of them');
@@ -103,7 +105,7 @@ const TYPE_NAMES: Record<string, string> = {
   boolean: 'true or false',
 };
 
-function explain(issue: zod.core.$ZodIssue, source: Source): ModelError {
+export function explain(issue: zod.core.$ZodIssue, source: Source, keysAt = keysAllowedAt): ModelError {
   const path = issue.path as Path;
   if (issue.code === 'unrecognized_keys') {
     const [key] = issue.keys;
@@ -111,7 +113,7 @@ function explain(issue: zod.core.$ZodIssue, source: Source): ModelError {
     const remedy = /[()]/.test(key)
       ? 'Inside { }, put an expression that has commas in quotes.'
       : UNSUPPORTED_KEYS.get(key);
-    return source.error([...path, key], `unknown key "${key}"`, remedy ?? suggest(key, keysAllowedAt(path)));
+    return source.error([...path, key], `unknown key "${key}"`, remedy ?? suggest(key, keysAt(path)));
   }
   const expected = (issue.code === 'invalid_type' && TYPE_NAMES[issue.expected]) || issue.message;
   if (issue.input === undefined)

@@ -4,7 +4,9 @@ import { hasHardwareWebGl } from '../../kernels/gpujs/webgl-context.js';
 import { volume } from '../../kernels/space.js';
 import { hasHardwareGpu } from '../../kernels/webgpu/adapter.js';
 import { shapeOf } from '../model/grid.js';
-import type { Problem } from '../model/problem.js';
+import type { Problem as WholeProblem } from '../model/problem.js';
+
+type Problem = Pick<WholeProblem, 'axes' | 'solver' | 'source' | 'time'>;
 
 /** Below this a GPU spends longer on launching kernels than on running them. */
 const NODES_WORTH_A_GPU = 1 << 18;

@@ -52,7 +52,7 @@ export interface Recorder {
 const now = (): number => performance.now() / 1000;
 
 /** Lets timers and events run, so that a signal can fire. */
-function yieldToEvents(): Promise<void> {
+export function yieldToEvents(): Promise<void> {
   return new Promise((resolve) => (typeof setImmediate === 'function' ? setImmediate(resolve) : setTimeout(resolve)));
 }
 
