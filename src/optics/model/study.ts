@@ -1,0 +1,117 @@
+// A beam model with every value read and checked.
+import type * as z from '../../../kernels/expr/complex.js';
+import { atTime } from '../../discretise/mesh.js';
+import { readArray } from '../../model/arrays.js';
+import { type Path, parseModel, sourceOf } from '../../model/source.js';
+import type { Data, Expression, SolverSettings } from '../../model/types.js';
+import type { SpaceOrder } from '../grid/laplacian.js';
+import { isUniform, type Medium, readMedium } from './medium.js';
+import { type Context, Reader } from './reader.js';
+import { checkBeamShape } from './schema.js';
+import { readThin, type Thin } from './thin.js';
+import type { BeamModel } from './types.js';
+
+/** The elements that follow are on the window of this one's reader. */
+export interface Resampling {
+  readonly kind: 'resample';
+  readonly path: Path;
+}
+
+export type Element = (Thin | Medium | Resampling) & { readonly reader: Reader };
+
+/** A cross-section whose modes are wanted. */
+export interface Guide {
+  readonly contrast: z.Complex;
+  readonly path: Path;
+  readonly reader: Reader;
+}
+
+export interface Study extends Context {
+  /** Of the first window. */
+  readonly reader: Reader;
+  readonly elements: readonly Element[];
+  readonly length: number;
+  readonly tolerance?: number;
+  readonly samples?: number;
+  readonly solver: SolverSettings;
+  readonly spaceOrder: SpaceOrder;
+}
+
+const TIGHTEST_TOLERANCE = 1e-12;
+
+async function readArrays({ model, source, arrays }: Context): Promise<void> {
+  const { source: launched, overlap, path = [] } = model.beam;
+  const holders: [object | undefined, Path][] = [
+    [launched, ['beam', 'source']],
+    [overlap, ['beam', 'overlap']],
+    ...path.map((element, at): [object, Path] => [element, ['beam', 'path', at]]),
+  ];
+  const read = async (data: unknown, place: Path): Promise<void> => {
+    if (typeof data !== 'object' || Array.isArray(data)) return;
+    arrays.set(data as Data, await readArray(data as Exclude<Data, Expression>, place, source));
+  };
+  for (const [name, data] of Object.entries(model.parameters ?? {})) await read(data, ['parameters', name]);
+  for (const [holder = {}, place] of holders) {
+    if ('file' in holder) await read(holder, [...place, 'file']);
+    for (const [key, data] of Object.entries(holder)) await read(data, [...place, key]);
+  }
+}
+
+function readElements(first: Reader): Element[] {
+  let reader = first;
+  return (first.context.model.beam.path ?? []).map((given, at): Element => {
+    const path = ['beam', 'path', at];
+    if (given.type === 'space' || given.type === 'medium') return { ...readMedium(given, path, reader), reader };
+    if (given.type !== 'resample') return { ...readThin(given, path, reader), reader };
+    if (given.window === undefined && given.points === undefined)
+      reader.refuse(path, 'this resampling changes nothing', 'Give it a window, points or both.');
+    reader = new Reader(first.context, given, path, reader.window);
+    return { kind: 'resample', path, reader };
+  });
+}
+
+function checkSolver({ method = 'auto', set, upwind }: SolverSettings, reader: Reader): void {
+  if (method !== 'auto' && method !== 'adi-rosenbrock')
+    reader.refuse(['solver', 'method'], `${method} cannot propagate a beam`, 'Use auto or adi-rosenbrock.');
+  const unused = set ? 'set' : upwind && 'upwind';
+  if (unused) reader.refuse(['solver', unused], `a beam has no use for "${unused}"`, 'Remove it.');
+}
+
+export async function readStudy(input: BeamModel | string): Promise<Study> {
+  const given = typeof input === 'string' ? (parseModel(input) as unknown as BeamModel) : input;
+  const source = sourceOf(given);
+  const model = checkBeamShape(given, source);
+  const context: Context = { model, source, arrays: new Map(), warnings: new Set() };
+  await readArrays(context);
+  const { beam, solver = {} } = model;
+  const reader = new Reader(context, beam, ['beam']);
+  checkSolver(solver, reader);
+  const elements = readElements(reader);
+  // An array that fits one window would be refused on the others.
+  if (elements.every(({ kind }) => kind !== 'resample')) reader.checkParameters();
+  const tolerance = beam.tolerance === undefined ? undefined : reader.number(beam.tolerance, ['beam', 'tolerance']);
+  if (tolerance !== undefined && !(tolerance >= TIGHTEST_TOLERANCE && tolerance < 1))
+    reader.refuse(['beam', 'tolerance'], `${tolerance} is not a tolerance`, 'Give a number from 1e-12 to below 1.');
+  if (model.output?.frames !== undefined)
+    reader.warn(['output', 'frames'], 'a beam keeps only its final field. beam.samples sets the planes measured.');
+  return {
+    ...context,
+    reader,
+    elements,
+    length: elements.reduce((total, element) => total + (element.kind === 'medium' ? element.length : 0), 0),
+    tolerance,
+    samples: beam.samples === undefined ? undefined : reader.count(beam.samples, ['beam', 'samples'], 1),
+    solver,
+    spaceOrder: solver.spaceOrder ?? 4,
+  };
+}
+
+/** The entrance of the first medium whose index varies. `wanted` is the place that asks for it. */
+export function firstGuide({ elements, reader }: Study, wanted: Path): Guide {
+  for (const element of elements) {
+    if (element.kind === 'medium' && !isUniform(element))
+      return { contrast: atTime(element.contrasts[0], 0), path: [...element.path, 'index'], reader: element.reader };
+  }
+  const remedy = 'Put on the path a medium whose index varies across the beam.';
+  return reader.refuse(wanted, 'there is no guide to have modes', remedy);
+}

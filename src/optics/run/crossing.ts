@@ -1,0 +1,124 @@
+// The beam's way through one medium: where its steps end, and where it is measured.
+import { volume } from '../../../kernels/space.js';
+import { formatNumber } from '../../errors.js';
+import { formatLength, formatPair, roundedUp } from '../format.js';
+import type { Medium } from '../model/medium.js';
+import type { Study } from '../model/study.js';
+import { isFree, propagatorFor } from '../propagation/propagator.js';
+import { type Course, errorOf, planFree, planSplit, type StepPlan } from '../propagation/step-choice.js';
+import type { Stage } from './stage.js';
+import { collapseAhead, pointsForFilament } from './watch.js';
+
+/** High orders make accuracy cheap in a uniform medium. */
+const DEFAULT_TOLERANCE = { free: 1e-5, split: 1e-3 };
+const DEFAULT_SAMPLES = 100;
+/** A plane costs a few steps to measure, so on a large grid the given steps are not all measured. */
+const LARGE_GRID = 1 << 17;
+const STEPS_BETWEEN_SAMPLES = 32;
+const FEWEST_SAMPLES = 8;
+/** Steps are queued in batches fixed by the grid, so that the result does not depend on the machine's speed. */
+const BATCH = { nodes: 1 << 25, fewest: 4, most: 1024 };
+/** Of given steps: the estimated error that earns a warning, and the one that its remedy aims at. */
+const GIVEN_ERROR = { limit: 0.05, aim: 0.005 };
+const STEPS_PAST_COLLAPSE = 1000;
+
+export class Crossing {
+  /** From the entrance. */
+  distance = 0;
+  private plan?: StepPlan;
+  private lastStep = 0;
+  private hasCollapsed = false;
+
+  private constructor(
+    readonly medium: Medium,
+    private readonly stage: Stage,
+    private readonly course: Course,
+    private readonly warnings: string[],
+  ) {}
+
+  static async enter(medium: Medium, stage: Stage, study: Study, warnings: string[]): Promise<Crossing> {
+    const { length, steps, path, n2 } = medium;
+    const { device, reader } = stage;
+    const media = study.elements.filter(({ kind }) => kind === 'medium').length;
+    let samples = Math.ceil((study.samples ?? DEFAULT_SAMPLES) * Math.max(length / study.length, 0.25 / media) - 1e-9);
+    if (steps !== undefined && study.samples === undefined && volume(device.backend.shape) > LARGE_GRID)
+      samples = Math.min(samples, Math.max(FEWEST_SAMPLES, steps / STEPS_BETWEEN_SAMPLES));
+    const course = {
+      device,
+      length,
+      propagate: await propagatorFor(medium, reader, device),
+      interval: steps === undefined ? length / samples : (length / steps) * Math.ceil(steps / samples),
+      tolerance: (study.tolerance ?? DEFAULT_TOLERANCE[isFree(medium) ? 'free' : 'split']) / media,
+      isNonlinear: n2 !== 0,
+      name: study.source.place(path).key,
+    };
+    const crossing = new Crossing(medium, stage, course, warnings);
+    crossing.warn(collapseAhead(medium, reader, stage.measures));
+    if (steps !== undefined) await crossing.testGivenSteps(steps);
+    return crossing;
+  }
+
+  get isDone(): boolean {
+    return this.distance === this.medium.length;
+  }
+
+  /** Takes a batch of at most `most` steps, no further than `limit`. Returns their number, and if a sample is due. */
+  async advance(limit: number, most: number): Promise<[steps: number, isSampled: boolean]> {
+    const { length, interval, device, propagate } = this.course;
+    const from = this.distance;
+    const slack = 1e-12 * length;
+    if (!this.plan || this.plan.until <= from + slack) this.plan = await this.nextPlan();
+    const { until, h: longest, degree } = this.plan;
+    const next = (Math.floor((from + slack) / interval) + 1) * interval;
+    const sample = next > length - slack ? length : next;
+    const stop = Math.min(until, limit);
+    const target = stop > sample - slack ? sample : stop;
+    const needed = Math.max(1, Math.ceil((target - from) / longest - 1e-6));
+    // A step that differs only by rounding would remake every table.
+    const exact = (target - from) / needed;
+    if (Math.abs(exact - this.lastStep) > 1e-11 * exact) this.lastStep = exact;
+    const batch = Math.floor(BATCH.nodes / degree / volume(device.backend.shape));
+    const count = Math.min(needed, most, Math.max(BATCH.fewest, Math.min(BATCH.most, batch)));
+    await propagate(this.stage.field, from, this.lastStep, count, degree);
+    this.distance = count === needed ? target : from + count * exact;
+    return [count, this.distance === sample];
+  }
+
+  /** Looks at the latest measures for a filament that the grid no longer holds. */
+  watchCollapse(z: number): void {
+    const points = pointsForFilament(this.medium, this.stage.reader, this.stage.measures.peakIntensity);
+    if (!points || this.hasCollapsed) return;
+    this.hasCollapsed = true;
+    const fault = `at z = ${formatLength(z)} Kerr self-focusing collapses the beam below the grid's spacing, and nothing further on can be trusted`;
+    this.warn(
+      `${fault}. End the medium before that; ${formatPair(points)} points would follow the focus a little further.`,
+    );
+  }
+
+  /** Whether the field must be measured before the next batch, to see if steps can still follow it. */
+  get needsMeasures(): boolean {
+    return this.medium.n2 > 0 && !this.hasCollapsed && (this.plan?.until ?? 0) <= this.distance * (1 + 1e-12);
+  }
+
+  private async nextPlan(): Promise<StepPlan> {
+    const { length, steps } = this.medium;
+    if (steps !== undefined || this.hasCollapsed)
+      return { until: length, h: length / (steps ?? STEPS_PAST_COLLAPSE), degree: 1 };
+    return (isFree(this.medium) ? planFree : planSplit)(this.course, this.distance, this.plan);
+  }
+
+  private async testGivenSteps(steps: number): Promise<void> {
+    const tested = isFree(this.medium) ? 1 : Math.min(64, Math.ceil(steps / 32));
+    const error = ((await errorOf(this.course, 0, this.medium.length / steps, tested, 1)) * steps) / tested;
+    if (!(error > GIVEN_ERROR.limit)) return;
+    const size = error < 1 ? `about ${formatNumber(100 * error, 1)}%` : 'as large as the field';
+    const more = roundedUp(steps * Math.sqrt(error / GIVEN_ERROR.aim));
+    this.warn(
+      `the error of ${steps} step${steps > 1 ? 's' : ''} is ${size}. Leave steps out, or use at least ${more}.`,
+    );
+  }
+
+  private warn(text?: string): void {
+    if (text) this.warnings.push(`${this.course.name}: ${text}`);
+  }
+}

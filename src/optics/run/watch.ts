@@ -1,0 +1,92 @@
+// The faults that leave a beam's result looking plausible and wrong, each with what would mend it.
+import { formatNumber } from '../../errors.js';
+import { formatLength, formatPair, roundedUp } from '../format.js';
+import type { Medium } from '../model/medium.js';
+import type { Reader } from '../model/reader.js';
+import type { Measures, Spread } from '../propagation/measure.js';
+
+/** The share of the power that may be at the edge, or leave, without a warning. */
+const AT_THE_EDGE = 1e-3;
+/** A window should reach this many radii from the beam's centre. */
+const RADII = 2.5;
+/** The power of the Townes profile, in λ²/(4π·n0·n2). No beam with less can collapse. */
+const TOWNES = 1.8623;
+/** 2k0²·n0·n2·I·dx² at the peak of a filament about three nodes in radius. */
+const FINEST_FILAMENT = 0.5;
+
+/** How far from the axis the beam would reach after a distance in free space. */
+export function freeReach(spread: Spread, distance: number, k: number): number {
+  const angle = distance / k;
+  const variance = spread.variance + angle * (2 * spread.covariance + angle * spread.wavenumberVariance);
+  return Math.abs(spread.centre + angle * spread.meanWavenumber) + 2 * RADII * Math.sqrt(Math.max(0, variance));
+}
+
+/** Watches the edge of one window. */
+export class Edge {
+  private worst?: { share: number; key: string; z: number };
+  private readonly reaches: number[];
+
+  constructor(
+    private readonly reader: Reader,
+    /** The section that sets this window. */
+    private readonly key: string,
+  ) {
+    this.reaches = reader.window.axes.map(() => 0);
+  }
+
+  /** The beam will go on for a distance with nothing to hold it. */
+  foresee(spreads: readonly Spread[], distance: number): void {
+    for (const [at, spread] of spreads.entries())
+      this.reaches[at] = Math.max(this.reaches[at], freeReach(spread, distance, this.reader.k) || 0);
+  }
+
+  see(share: number, key: string, z: number): void {
+    if (share > (this.worst?.share ?? AT_THE_EDGE)) this.worst = { key, z, ...this.worst, share };
+  }
+
+  warnings(): string[] {
+    if (!this.worst) return [];
+    const { share, key, z } = this.worst;
+    const { widths, axes, isOpen } = this.reader.window;
+    // Moments understate the wings that a sharp edge or a guide throws out.
+    const isExplained = this.reaches.some((reach, at) => 2 * reach > 1.2 * widths[at]);
+    const wider = widths.map((width, at) =>
+      isExplained ? Math.max(width, roundedUp(2 * this.reaches[at])) : 2 * width,
+    );
+    const points = axes.map(({ points }, at) =>
+      wider[at] > widths[at] ? roundedUp((points * wider[at]) / widths[at]) : points,
+    );
+    const fault = `${formatNumber(100 * Math.min(1, share), 2)}% of the power reaches the edge of the window, from z = ${formatLength(z)} on`;
+    const fate = isOpen ? 'What leaves is lost to every measure' : 'The walls reflect it';
+    const remedy = `To keep it, use window: ${formatPair(wider.map((width) => formatLength(width)))} with ${formatPair(points)} points (${this.key}.window)`;
+    return [`${key}: ${fault}. ${fate}. ${remedy}.`];
+  }
+}
+
+/** Warns of a beam that has the power to collapse, unless the medium is far too short for that. */
+export function collapseAhead(
+  { n2, length }: Medium,
+  reader: Reader,
+  { power, spreads }: Measures,
+): string | undefined {
+  const { wavelength, referenceIndex, k, window } = reader;
+  const critical = (TOWNES * wavelength ** 2) / (4 * Math.PI * referenceIndex * n2);
+  if (n2 <= 0 || power <= critical || (window.axes.length === 1 && !window.isRadial)) return undefined;
+  // J. H. Marburger's fit for a collimated Gaussian beam.
+  const range = 2 * k * Math.min(...spreads.map(({ variance }) => variance));
+  const distance = (0.367 * range) / Math.sqrt(Math.max(1e-4, (Math.sqrt(power / critical) - 0.852) ** 2 - 0.0219));
+  if (length < 0.1 * distance) return undefined;
+  const fault = `the power is ${formatNumber(power / critical, 3)} times the critical power of ${formatNumber(critical, 3)} W`;
+  return `${fault}, so Kerr self-focusing can collapse the beam: a collimated Gaussian would after about ${formatLength(distance, 2)}. No grid can follow a collapse. Lower the power, or end the medium well before that.`;
+}
+
+/** The points on which a Kerr medium's brightest filament would be resolved, if it is not on these. */
+export function pointsForFilament(
+  { n2 }: Medium,
+  { k, k0, window }: Reader,
+  peakIntensity: number,
+): number[] | undefined {
+  const excesses = window.axes.map(({ spacing }) => (2 * k * k0 * n2 * peakIntensity * spacing ** 2) / FINEST_FILAMENT);
+  if (!(Math.max(...excesses) > 1)) return undefined;
+  return window.axes.map(({ points }, at) => roundedUp(2 * points * Math.sqrt(Math.max(1, excesses[at]))));
+}
