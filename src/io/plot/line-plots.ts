@@ -80,7 +80,7 @@ function linePanel(axis: PictureAxis, trace: Trace, y: Scale, height: number): P
   return axesPanel({ width: WIDTH, height, x, y, paint });
 }
 
-function drawGrid(canvas: Canvas, { left, top, width, height }: Box, x: Scale, y: Scale): void {
+export function drawGrid(canvas: Canvas, { left, top, width, height }: Box, x: Scale, y: Scale): void {
   for (const { value } of x.ticks) canvas.fill(left + pixelOf(x, value, width), top, 1, height, GRID_COLOUR);
   for (const { value } of y.ticks)
     canvas.fill(left, top + height - 1 - pixelOf(y, value, height), width, 1, GRID_COLOUR);
