@@ -10,9 +10,11 @@ import { arrayAlong, fromArrays, type Planes, tabulate, type Window } from './wi
 const JUMPS = new Set(['less', 'lessEqual', 'equal', 'floor']);
 /** Fibonacci lattices, as [points, stride]. No two points share an x or a y, so straight edges are placed finely. */
 const LATTICES = [
+  [4181, 2584],
   [987, 610],
-  [233, 144],
-  [55, 34],
+  [377, 233],
+  [89, 55],
+  [21, 13],
 ];
 const EVALUATIONS = 1 << 22;
 /** Where a cell is probed for a jump, in spacings from its node. */
@@ -57,9 +59,14 @@ interface Moments {
 function momentsOf(value: z.Complex, window: Window, cells: Uint8Array): Map<number, Moments> {
   const nodes: number[] = [];
   for (let at = 0; at < cells.length; at++) if (cells[at]) nodes.push(at);
-  const [count, stride] = LATTICES.find(([points]) => points * nodes.length <= EVALUATIONS) ?? LATTICES[2];
+  const [size, stride] = LATTICES.find(([points]) => 2 * points * nodes.length <= EVALUATIONS) ?? LATTICES[4];
+  // With its mirror image a lattice has the symmetry of the grid, and splits no degenerate modes.
+  const count = 2 * size;
   const offsets = window.axes.map((_, axis) =>
-    Float64Array.from({ length: count }, (_, at) => (((at * stride ** axis) % count) + 0.5) / count - 0.5),
+    Float64Array.from({ length: count }, (_, at) => {
+      const turns = (at * stride ** axis) / size;
+      return (axis > 0 && at >= size ? -1 : 1) * (turns - Math.round(turns));
+    }),
   );
   const length = window.mesh.shape[2];
   const indexOn = (slot: number, node: number): number => (slot === 2 ? node % length : Math.floor(node / length));

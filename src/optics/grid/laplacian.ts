@@ -9,7 +9,7 @@
 // conditions for convex polygonal domains".
 import * as z from '../../../kernels/expr/complex.js';
 import type { Row } from '../../../kernels/pivots.js';
-import type { Stencil } from '../../discretise/linear/stencil.js';
+import { applyStencil, neighbour, type Stencil, stencilOf } from '../../discretise/linear/stencil.js';
 import type { Axis } from '../../model/grid.js';
 import { minus, over, plus, polar, type Scalar, scaled, times } from '../numbers.js';
 import { arrayAlong, LAYER_NODES, type Window } from './window.js';
@@ -54,7 +54,13 @@ function intervalsOf({ points }: Axis, { isOpen, isRadial }: Window, correction:
   return [...(isRadial ? [] : layer.toReversed()), ...inner, ...layer];
 }
 
-export function laplacianAlong(axis: Axis, window: Window, order: SpaceOrder): { mass: Stencil; stiffness: Stencil } {
+/** With a `potential`, given at each node of the device's grid, it is the operator M⁻¹K + potential. */
+export function laplacianAlong(
+  axis: Axis,
+  window: Window,
+  order: SpaceOrder,
+  potential?: Float64Array,
+): { mass: Stencil; stiffness: Stencil } {
   const intervals = intervalsOf(axis, window, order === 4 ? 1 / 12 : 0);
   const rows = [...intervals, ABSENT].map((after, node): Record<'mass' | 'stiffness', Row<Scalar>> => {
     const before = intervals[node - 1] ?? ABSENT;
@@ -74,8 +80,12 @@ export function laplacianAlong(axis: Axis, window: Window, order: SpaceOrder): {
     const [re, im] = [0, 1].map((part) => Float64Array.from(rows, (row) => row[matrix][key][part]));
     return z.complex(arrayAlong(axis.slot, re), window.isOpen ? arrayAlong(axis.slot, im) : 0);
   };
-  return {
-    mass: { lower: table('mass', 'lower'), upper: table('mass', 'upper'), rowSum: table('mass', 'rowSum') },
-    stiffness: { lower: table('stiffness', 'lower'), upper: z.complex(table('stiffness', 'upper').re), rowSum: z.ZERO },
+  const mass = stencilOf((key) => table('mass', key));
+  const added = z.complex(potential ? arrayAlong(axis.slot, potential) : 0);
+  const stiffness = {
+    lower: z.add(table('stiffness', 'lower'), z.mul(mass.lower, neighbour(added, axis, -1))),
+    upper: z.add(table('stiffness', 'upper').re, z.mul(mass.upper, neighbour(added, axis, 1))),
+    rowSum: applyStencil(mass, axis, added),
   };
+  return { mass, stiffness };
 }

@@ -47,7 +47,7 @@ async function modeOf(given: ModeSource, path: Path, study: Study, choice: Choic
   const order = study.reader.count(given.order ?? 0, [...path, 'order'], 0);
   const [guide, coreRadius] = guideOf(study, given, path);
   const { searchModes } = await import('../modes/search.js');
-  const { modes } = await searchModes(study, choice, guide, { count: order + 1, coreRadius });
+  const { modes } = await searchModes(study, choice, guide, { count: order + 1, coreRadius, isLaunched: true });
   if (order < modes.length) return [modes[order], guide];
   const has = `${study.source.place(guide.path).key} guides ${modes.length || 'none'} in this window`;
   const remedy =

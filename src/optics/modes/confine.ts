@@ -9,7 +9,12 @@ export interface Confinement {
   readonly ceiling: Float64Array;
   /** An eigenvalue at or below this belongs to a field that is not held. */
   readonly cutoff: number;
+  /** The same for the true guide: a mode below this leaks. */
+  readonly outside: number;
 }
+
+/** Over the core's radius: how steeply a field dies away in the wall that is put round a core of given radius. */
+const WALL_WAVENUMBER = 10;
 
 const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b));
 
@@ -24,7 +29,7 @@ function edgesOf({ mesh, isRadial }: Window): number[][] {
 }
 
 /** The nodes that can be reached from the edge without climbing, and the highest of them from which a climb starts. */
-function outside(levels: Float64Array, [, rows, length]: Triple, edges: number[][]): [Uint8Array, barrier: number] {
+function downhill(levels: Float64Array, [, rows, length]: Triple, edges: number[][]): [Uint8Array, barrier: number] {
   const reached = new Uint8Array(levels.length);
   const waiting = edges.flat();
   for (const node of waiting) reached[node] = 1;
@@ -63,19 +68,24 @@ function edgeLevel(levels: readonly number[], coupling: number): number {
 
 export function confinement(contrast: z.Complex, window: Window, k0: number, coreRadius?: number): Confinement {
   const [levels, radii] = window.evaluate(z.complex(contrast.re, window.radius));
-  if (coreRadius !== undefined) {
-    const wall = -largest(levels.map((level) => -level)) - (10 / (k0 * coreRadius)) ** 2;
-    return { ceiling: radii.map((radius) => (radius > coreRadius ? wall : Number.POSITIVE_INFINITY)), cutoff: wall };
-  }
   const edges = edgesOf(window);
-  const [isOutside, barrier] = outside(levels, window.mesh.shape, edges);
-  const ceiling = levels.map((level, at) => (isOutside[at] && level > barrier ? barrier : Number.POSITIVE_INFINITY));
-  const cutoffs = edges.map((nodes, at) => {
-    const { spacing } = window.axes[at < 2 ? window.axes.length - 1 : 0];
-    return edgeLevel(
-      nodes.map((node) => Math.min(levels[node], ceiling[node])),
-      (k0 * spacing) ** -2,
+  const highestEdge = (level: (node: number) => number): number =>
+    Math.max(
+      ...edges.map((nodes, at) => {
+        const { spacing } = window.axes[at < 2 ? window.axes.length - 1 : 0];
+        return edgeLevel(nodes.map(level), (k0 * spacing) ** -2);
+      }),
     );
-  });
-  return { ceiling, cutoff: Math.max(...cutoffs) };
+  const outside = highestEdge((node) => levels[node]);
+  if (coreRadius !== undefined) {
+    const cutoff = -largest(levels.map((level) => -level)) - (WALL_WAVENUMBER / (k0 * coreRadius)) ** 2;
+    return {
+      ceiling: radii.map((radius) => (radius > coreRadius ? cutoff : Number.POSITIVE_INFINITY)),
+      cutoff,
+      outside,
+    };
+  }
+  const [isOutside, barrier] = downhill(levels, window.mesh.shape, edges);
+  const ceiling = levels.map((level, at) => (isOutside[at] && level > barrier ? barrier : Number.POSITIVE_INFINITY));
+  return { ceiling, cutoff: highestEdge((node) => Math.min(levels[node], ceiling[node])), outside };
 }

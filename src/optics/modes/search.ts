@@ -35,8 +35,13 @@ export interface Findings {
 export interface Wanted {
   readonly count: number;
   readonly coreRadius?: number;
+  /** A mode that is launched must be purer than its effective index needs. */
+  readonly isLaunched?: boolean;
 }
 
+/** A bound mode this accurate has an eigenvalue accurate to the square of it. */
+const FOR_EIGENVALUE = 1e-5;
+const DAMPING = 0.3;
 const BASIS_SIZE = { bound: 10, leaky: 40 };
 /** Eigenvalues this close, relative to their height over the cutoff, cannot be told apart. */
 const DEGENERATE = 1e-5;
@@ -46,10 +51,12 @@ function notConverged({ source }: Study, { path }: Guide, order: number): RunErr
   return new RunError(`the search for mode ${order} of ${source.place(path).key} did not converge`, remedy);
 }
 
-/** Near the transverse wavenumber squared of the estimate, which is the scale that the inverse must get right. */
-function shiftFor(operator: ModeOperator, { value, vector }: Eigenpair, level: number, floor: number): Scalar {
+/** The shift of the approximate inverse: near the estimate, but off the spectrum of what is inverted. */
+function shiftFor(operator: ModeOperator, { value, vector }: Eigenpair, floor: number): Scalar {
   const kinetic = Math.max(operator.meanContrast(vector) - value[0], floor);
-  return [Math.max(kinetic, Math.min(value[0] - level, 10 * kinetic)), 0];
+  const gap = value[0] - operator.background;
+  if (vector.im && gap < 0) return [value[0], -DAMPING * Math.min(kinetic, Math.max(-gap, floor))];
+  return [operator.background + Math.max(kinetic / 4, Math.min(gap, 10 * kinetic)), 0];
 }
 
 /** Turns each degenerate set so that its lobes lie along the axes, as they would at any other number of points. */
@@ -115,13 +122,17 @@ class ModeSearch {
         (level, at) =>
           free[at] * (uniformFloat64(random) - bias) * (Math.max(0, level - cutoff) / (top - cutoff) + 1e-3),
       );
-      const pair = await iterate(operator, await operator.invert({ re: noise }, [top - cutoff, 0]), {
-        select: highest,
-        shift: (estimate) => shiftFor(operator, estimate, cutoff, this.wallLevel),
-        known: found.map(({ vector }) => vector),
-        basisSize: BASIS_SIZE.bound,
-        tolerance: Math.max(operator.accuracy, 1e-6),
-      });
+      const pair = await iterate(
+        operator,
+        await operator.invert({ re: noise }, [operator.background + top - cutoff, 0]),
+        {
+          select: highest,
+          shift: (estimate) => shiftFor(operator, estimate, this.wallLevel),
+          known: found.map(({ vector }) => vector),
+          basisSize: BASIS_SIZE.bound,
+          tolerance: Math.max(operator.accuracy, FOR_EIGENVALUE),
+        },
+      );
       if (!pair) throw notConverged(this.study, this.guide, found.length);
       if (pair.value[0] <= cutoff) return [aligned(found, walled, cutoff), pair.value[0]];
       found.push(pair);
@@ -133,12 +144,11 @@ class ModeSearch {
     return unheld > this.confined.cutoff - this.wallLevel;
   }
 
-  async inTheOpen(device: Device, pairs: readonly Eigenpair[]): Promise<FoundMode[]> {
+  async inTheOpen(device: Device, pairs: readonly Eigenpair[], isLaunched = false): Promise<FoundMode[]> {
     const { window } = this;
     const { k0, referenceIndex } = this.guide.reader;
     const [re, im] = tabulate(z.parts(window.extended(this.averaged)), window.shape);
     const operator = new ModeOperator(device, window, k0, [re, im]);
-    const edge = Math.max(re[re.length - 1], window.isRadial ? Number.NEGATIVE_INFINITY : re[0], this.confined.cutoff);
     const modes: FoundMode[] = [];
     for (const [order, { value, vector }] of pairs.entries()) {
       const start = (): Vector => {
@@ -148,24 +158,19 @@ class ModeSearch {
         );
         return { re: planes[0], im: planes[1] };
       };
-      const leaks = value[0] < edge;
+      const leaks = value[0] < this.confined.outside;
       const pair = await iterate(operator, start(), {
         select: nearestToLast,
-        shift: (estimate) => {
-          const gap = estimate.value[0] - edge;
-          return gap < 0 ? [gap, -0.5 * gap] : shiftFor(operator, estimate, edge, this.wallLevel);
-        },
+        shift: (estimate) => shiftFor(operator, estimate, this.wallLevel),
         known: [],
         basisSize: leaks ? BASIS_SIZE.leaky : 2 * BASIS_SIZE.bound,
-        tolerance: operator.accuracy,
+        tolerance: Math.max(operator.accuracy, leaks || isLaunched ? 0 : FOR_EIGENVALUE),
       });
       if (!pair || Math.hypot(...dot(start(), pair.vector)) < 0.3 * norm(pair.vector))
         throw notConverged(this.study, this.guide, order);
-      const noise = 0.01 * operator.accuracy * Math.abs(value[0] - this.confined.cutoff);
-      const [squared, lossy] = [
-        referenceIndex ** 2 + pair.value[0],
-        Math.abs(pair.value[1]) > noise ? pair.value[1] : 0,
-      ];
+      // A real guide that holds its mode loses nothing, and what is left of the imaginary part is iteration error.
+      const isLossless = !leaks && z.isReal(this.averaged);
+      const [squared, lossy] = [referenceIndex ** 2 + pair.value[0], isLossless ? 0 : pair.value[1]];
       const index = Math.sqrt((Math.hypot(squared, lossy) + squared) / 2);
       modes.push({ effectiveIndex: [index, lossy / (2 * index)], field: this.peakOfOne(operator.field(pair.vector)) });
     }
@@ -194,7 +199,7 @@ export async function searchModes(study: Study, choice: Choice, guide: Guide, wa
     const [pairs, unheld] = await search.betweenWalls(devices[0], wanted.count);
     if (window.isOpen) devices.unshift(await openDevice(study, choice, window));
     return {
-      modes: await search.inTheOpen(devices[0], pairs.slice(0, wanted.count)),
+      modes: await search.inTheOpen(devices[0], pairs.slice(0, wanted.count), wanted.isLaunched),
       isComplete: unheld !== undefined && pairs.length <= wanted.count,
       hasMarginal: unheld !== undefined && search.isMarginal(unheld),
       device: devices[0],

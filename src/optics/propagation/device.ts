@@ -34,14 +34,15 @@ export class Device {
   private readonly made = new Map<unknown, unknown>();
   private readonly laplacians: ReturnType<typeof laplacianAlong>[];
 
-  /** Only the points and the kind of edge of `grid` matter. */
+  /** Only the points and the kind of edge of `grid` matter. A `background` is added to each axis's operator. */
   constructor(
     readonly backend: Backend,
     readonly grid: Window,
     readonly order: SpaceOrder,
+    background?: readonly Float64Array[],
   ) {
     this.kernels = new FieldKernels(backend, 2);
-    this.laplacians = grid.axes.map((axis) => laplacianAlong(axis, grid, order));
+    this.laplacians = grid.axes.map((axis, at) => laplacianAlong(axis, grid, order, background?.[at]));
   }
 
   /** Makes a thing the first time that its key is asked for. */
@@ -96,11 +97,11 @@ export class Device {
     return launches;
   }
 
-  /** u ← a·u + b·v. A field whose factor is 0 may hold anything. */
-  async combine(a: number, u: DeviceBuffer, b: number, v: DeviceBuffer): Promise<void> {
-    const term = (name: string, field: z.Complex): z.Complex =>
-      z.select(real.scalar(name), z.mul(real.scalar(name), field), 0);
-    (await this.map('combination', 'u', z.add(term('a', U), term('b', V))))({ u, v }, { a, b });
+  /** u ← a·u + b·v. If a is 0, u may hold anything. */
+  async combine(a: number, u: DeviceBuffer, b: number | Scalar, v: DeviceBuffer): Promise<void> {
+    const kept = z.select(real.scalar('a'), z.mul(real.scalar('a'), U), 0);
+    const launch = await this.map('combination', 'u', z.add(kept, z.mul(complexScalar('b'), V)));
+    launch({ u, v }, { a, ...named('b', typeof b === 'number' ? [b, 0] : b) });
   }
 
   async scale(u: DeviceBuffer, factor: Scalar): Promise<void> {

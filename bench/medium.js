@@ -1,0 +1,55 @@
+// A beam's step through an index that does not change along z, beside a step through free space.
+import { createBeamSimulation } from '../dist/src/optics/run/simulation.js';
+
+const POINTS = 1024;
+const ROUNDS = 7;
+const STEPS = 32;
+const TARGET = 1.5;
+
+/** @type {(values: number[]) => number} */
+const middle = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** @type {(index: string | undefined, precision: 'f32' | 'f64') => ReturnType<typeof createBeamSimulation>} */
+function beamThrough(index, precision) {
+  // One round warms up, and the last is never taken, so that no timed round measures the beam.
+  const steps = (ROUNDS + 2) * STEPS;
+  return createBeamSimulation({
+    beam: {
+      wavelength: '1 um',
+      window: '45 um',
+      points: POINTS,
+      index: 1.46,
+      samples: 1,
+      source: { type: 'gaussian', waist: '5 um' },
+      path: [{ type: 'medium', length: `${steps}*0.1 um`, steps, index }],
+    },
+    solver: { backend: 'cpu', precision, threads: 1 },
+  });
+}
+
+/**
+ * @param {() => number} [clock] in milliseconds
+ * @returns {Promise<boolean>} false if the target is missed
+ */
+export async function mediumSpeed(clock = () => performance.now()) {
+  console.log(`A step through a step-index fibre and through free space, ${POINTS}² nodes, median of ${ROUNDS} rounds`);
+  let worst = 0;
+  for (const precision of /** @type {const} */ (['f64', 'f32'])) {
+    const beams = [await beamThrough(undefined, precision), await beamThrough('if(r < 5 um, 1.46, 1.45)', precision)];
+    const [free, guided] = [[], []];
+    for (let round = 0; round <= ROUNDS; round++) {
+      for (const [at, beam] of beams.entries()) {
+        const started = clock();
+        await beam.advance({ steps: STEPS });
+        if (round > 0) [free, guided][at].push((1e6 * (clock() - started)) / STEPS / POINTS ** 2);
+      }
+    }
+    for (const beam of beams) beam.dispose();
+    const ratio = middle(guided.map((time, round) => time / free[round]));
+    worst = Math.max(worst, ratio);
+    const times = `${middle(guided).toFixed(1)} and ${middle(free).toFixed(1)} ns a node`;
+    console.log(`  cpu ${precision}, 1 thread: ${times}, ${ratio.toFixed(2)} times`);
+  }
+  console.log(`  Target, at most ${TARGET} times: ${worst <= TARGET ? 'met' : 'MISSED'}`);
+  return worst <= TARGET;
+}

@@ -1,0 +1,16 @@
+# A beam of 1.5 times the critical power narrows in fused silica. The glass ends before the beam would collapse.
+description: Kerr self-focusing of a Gaussian beam above the critical power
+
+parameters:
+  n2: 2.5e-16 cm^2/W
+  critical: 1.8962*wavelength^2/(4*pi*n0*n2) # for a Gaussian beam
+
+beam:
+  wavelength: 800 nm
+  window: 1.6 mm
+  geometry: radial
+  points: 512
+  index: 1.453
+  source: { type: gaussian, waist: 100 um, power: 1.5*critical }
+  path:
+    - { type: medium, length: 55 mm, n2: n2 }
