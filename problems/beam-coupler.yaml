@@ -4,17 +4,16 @@ description: A directional coupler of two slab guides
 
 parameters:
   width: 4 um
-  separation: 8 um # between centres
+  separation: 10 um # between centres
   core: 1.455
   cladding: 1.45
 
 beam:
   wavelength: 1.55 um
-  window: 80 um
+  window: 100 um
   geometry: slab
-  points: 400
+  points: 500
   index: 1.452
   source: { type: mode, index: "if(abs(x + separation/2) < width/2, core, cladding)" }
   path:
-    - { type: medium, length: 3 mm, index: "if(abs(abs(x) - separation/2) < width/2, core, cladding)" }
-  modes: { count: 2 }
+    - { type: medium, length: 4 mm, index: "if(abs(abs(x) - separation/2) < width/2, core, cladding)" }

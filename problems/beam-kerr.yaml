@@ -1,4 +1,5 @@
-# A beam of 1.5 times the critical power narrows in fused silica. The glass ends before the beam would collapse.
+# A beam of 1.5 times the critical power narrows in fused silica. The run warns that such a beam
+# can collapse; this glass ends before it does.
 description: Kerr self-focusing of a Gaussian beam above the critical power
 
 parameters:
@@ -13,4 +14,4 @@ beam:
   index: 1.453
   source: { type: gaussian, waist: 100 um, power: 1.5*critical }
   path:
-    - { type: medium, length: 55 mm, n2: n2 }
+    - { type: medium, length: 45 mm, n2: n2 }

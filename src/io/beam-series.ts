@@ -7,7 +7,7 @@ const LOGARITHMIC_RANGE = 100;
 
 /** Otherwise an axis would stretch to show the rounding errors of a value that is conserved. */
 const rounded = (values: Float64Array): Float64Array => values.map((value) => Number(value.toPrecision(4)));
-const highest = (values: Float64Array): number => values.reduce((a, b) => (b > a ? b : a), 0);
+const highest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b || 0), 0);
 
 export function drawAlongZ(measured: BeamResult['series']): Uint8Array {
   const { z, power, peakIntensity, overlap } = measured;

@@ -11,7 +11,7 @@ import { isNdArray } from './schema.js';
 import { type Path, type Source, sourceOf } from './source.js';
 import type { Data, Expression } from './types.js';
 
-async function readFile(data: { file: string }, path: Path, source: Source): Promise<NpyArray> {
+async function readFile(data: { file: string }, path: Path, source: Source, beside: string): Promise<NpyArray> {
   const name = data.file;
   if (!inNode) throw source.error(path, `a page cannot open ${name}`, 'Give the values as an ndarray.');
   const [files, { dirname, resolve }, { decodeNpy, NpyError }] = await Promise.all([
@@ -19,7 +19,7 @@ async function readFile(data: { file: string }, path: Path, source: Source): Pro
     nodeModule('node:path'),
     import('../io/npy.js'),
   ]);
-  const file = resolve(dirname(sourceOf(data).file ?? ''), name);
+  const file = resolve(dirname(sourceOf(data).file ?? beside), name);
   try {
     return decodeNpy(await files.readFile(file));
   } catch (error) {
@@ -30,8 +30,14 @@ async function readFile(data: { file: string }, path: Path, source: Source): Pro
   }
 }
 
-export async function readArray(data: Exclude<Data, Expression>, path: Path, source: Source): Promise<NpyArray> {
-  if ('file' in data) return readFile(data, path, source);
+/** A file is looked for beside the model that `data` came from, or else beside the file `beside`. */
+export async function readArray(
+  data: Exclude<Data, Expression>,
+  path: Path,
+  source: Source,
+  beside = '',
+): Promise<NpyArray> {
+  if ('file' in data) return readFile(data, path, source, beside);
   const { default: ops } = await import('ndarray-ops');
   const packed = (view: NdArray): Float64Array => {
     const values = new Float64Array(view.size);

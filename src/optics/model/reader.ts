@@ -101,10 +101,11 @@ export class Reader {
   length(given: Expression, path: Path, kind: Quantity, sign: Sign = 'positive'): number {
     const value = this.number(given, path, sign);
     const size = Math.abs(value);
-    const width = kind === 'along' ? Math.max(...this.window.widths) : 0;
+    // The window's own width is read before there is a window.
+    const width = Math.max(...(this.window?.widths ?? [Number.POSITIVE_INFINITY]));
     const isOdd =
       kind === 'across'
-        ? size >= 1 && this.wavelength < 1e-3
+        ? size > 10 * width || (size >= 1 && this.wavelength < 1e-3)
         : size > (100 * width ** 2) / this.wavelength || (size >= 20 && width < 0.05);
     if (isOdd && size >= 0.1) this.doubt(given, path);
     return value;

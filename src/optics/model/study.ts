@@ -46,13 +46,14 @@ async function readArrays({ model, source, arrays }: Context): Promise<void> {
     [overlap, ['beam', 'overlap']],
     ...path.map((element, at): [object, Path] => [element, ['beam', 'path', at]]),
   ];
-  const read = async (data: unknown, place: Path): Promise<void> => {
+  const read = async (data: unknown, place: Path, beside?: string): Promise<void> => {
     if (typeof data !== 'object' || Array.isArray(data)) return;
-    arrays.set(data as Data, await readArray(data as Exclude<Data, Expression>, place, source));
+    arrays.set(data as Data, await readArray(data as Exclude<Data, Expression>, place, source, beside));
   };
   for (const [name, data] of Object.entries(model.parameters ?? {})) await read(data, ['parameters', name]);
   for (const [holder = {}, place] of holders) {
-    if ('file' in holder) await read(holder, [...place, 'file']);
+    // --set copies the source that it changes, and the copy does not know its file.
+    if ('file' in holder) await read(holder, [...place, 'file'], source.file);
     for (const [key, data] of Object.entries(holder)) await read(data, [...place, key]);
   }
 }

@@ -6,6 +6,7 @@ import type { ComplexField } from '../../model/types.js';
 import { formatLength, formatPair } from '../format.js';
 import type { Window } from '../grid/window.js';
 import { guideOf } from '../model/launch.js';
+import { isUniform } from '../model/medium.js';
 import { readStudy } from '../model/study.js';
 import type { BeamModel } from '../model/types.js';
 import { onChosenDevice } from '../propagation/open.js';
@@ -35,7 +36,7 @@ const TAIL_AT_EDGE = 0.1;
 
 export function fieldOn(window: Window, planes: readonly FloatArray[]): ComplexField {
   const shape = window.axes.map(({ points }) => points);
-  const [re, im] = planes.map((plane) => ndarray(window.crop(plane).slice(), shape));
+  const [re, im] = planes.map((plane) => ndarray(window.crop(plane), shape));
   return { re, im };
 }
 
@@ -53,16 +54,13 @@ function edgeAmplitude({ re, im }: ComplexField, { isRadial }: Window): number {
   return largest;
 }
 
-/** The guided modes of the guide that the source names, or else of the first medium whose index varies. */
+/** The guided modes of the first medium whose index varies across the beam, or else of the source's own `index`. */
 export async function findModes(model: BeamModel | string): Promise<Modes> {
   const study = await readStudy(model);
   const { source, modes: settings = {} } = study.model.beam;
-  const [guide, coreRadius] = guideOf(
-    study,
-    source?.type === 'mode' ? source : {},
-    ['beam', 'source'],
-    ['beam', 'path'],
-  );
+  const hasGuide = study.elements.some((element) => element.kind === 'medium' && !isUniform(element));
+  const named = source?.type === 'mode' && !(hasGuide && source.index !== undefined) ? source : {};
+  const [guide, coreRadius] = guideOf(study, named, ['beam', 'source'], ['beam', 'path']);
   const { window, k0 } = guide.reader;
   const count = study.reader.count(settings.count ?? DEFAULT_COUNT, ['beam', 'modes', 'count'], 1);
   const { searchModes } = await import('./search.js');

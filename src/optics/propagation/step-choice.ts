@@ -3,7 +3,8 @@
 //
 // One step would not do as a test at an index step. Most of its error is a ripple that the next steps take back, and
 // only what builds up over a stretch matters at the end of the path.
-import { RunError } from '../../errors.js';
+import { formatNumber, RunError } from '../../errors.js';
+import { formatLength } from '../format.js';
 import { type Device, rational } from './device.js';
 import { normSquared } from './measure.js';
 import type { Propagator } from './propagator.js';
@@ -34,7 +35,8 @@ const STRETCHES = 16;
 /** The coarse copy aims at steps this much longer than the beam's, and is trusted up to twice as far. */
 const COARSENING = 4;
 const MOST_COARSE_STEPS = { linear: 512, nonlinear: 64 };
-const SHORTEST_STEP = 1e-10;
+/** Of the length. */
+const SHORTEST_STEP = 1e-8;
 const FILTER_PASSES = 3;
 /** What rounding alone makes of the difference, for each root of the number of steps. */
 const ROUNDING = { f32: 4e-7, f64: 4e-15 };
@@ -72,8 +74,10 @@ export async function errorOf(
 
 function requireProgress(h: number, { length, tolerance, name }: Course): void {
   if (h > SHORTEST_STEP * length) return;
-  const remedy = 'Check its length and that its index is finite; or give it steps, or a larger beam.tolerance.';
-  throw new RunError(`no step through ${name} is short enough for an error of ${tolerance.toPrecision(1)}`, remedy);
+  const need = `would need over ${formatNumber(1 / SHORTEST_STEP)} steps for an error of ${formatNumber(tolerance, 1)}`;
+  const remedy =
+    'Check the unit of its length, and that its index is finite all along; or give it steps, or a larger beam.tolerance.';
+  throw new RunError(`${name}, which is ${formatLength(length)} long, ${need}`, remedy);
 }
 
 /** In a uniform medium errors add up evenly, so one step is a test. The order rises before the step shortens. */

@@ -115,7 +115,6 @@ export class Journey {
     const isCurved = source.type === 'field' || 'waistPosition' in source;
     const type = source.tilt !== undefined ? 'tilted source' : isCurved ? 'curved source' : 'source';
     await this.record({ key: 'beam.source', type });
-    stage.edge.foresee(stage.measures.spreads, 0);
   }
 
   private async cross(medium: Medium & Element, limit: number, most: number): Promise<void> {
@@ -125,6 +124,7 @@ export class Journey {
       this.crossing = await Crossing.enter(medium, stage, study, this.found);
       this.entrancePower = stage.measures.power;
       stage.edge.foresee(stage.measures.spreads, this.freeDistance());
+      stage.watchEdge(this.z, cause.key);
     }
     const { crossing } = this;
     const [steps, isSampled] = await crossing.advance(limit - this.entrance, most);
@@ -132,6 +132,7 @@ export class Journey {
     if (isSampled) await this.record(cause);
     else if (crossing.needsMeasures) await stage.watch(this.z, cause);
     crossing.watchCollapse(this.z);
+    stage.watchEdge(this.z, cause.key);
     // A fast beam can cross the edge between two samples.
     if (!absorbs(medium)) stage.edge.see(1 - stage.measures.power / this.entrancePower, cause.key, this.z);
     if (!crossing.isDone) return;

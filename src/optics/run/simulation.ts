@@ -65,41 +65,43 @@ class BeamRun implements BeamSimulation {
   }
 
   result(): Promise<BeamResult> {
-    return this.alone(async () => {
-      const { stage, study, choice, steps, z, warnings } = this.journey;
-      const samples = await this.journey.samplesToHere();
-      const { window } = stage.reader;
-      const { name, adapter, software, threads, precision } = stage.device.backend;
-      const geometry = window.isRadial ? { geometry: 'cylindrical' } : {};
-      return {
-        fields: { A: fieldOn(window, await stage.field.read()) },
-        coordinates: coordinatesOf(window),
-        summary: {
-          formatVersion: 1,
-          ...{ backend: name, adapter, software, ...(threads === undefined ? {} : { threads }), precision },
-          method: 'adi-rosenbrock',
-          form: 'per-axis',
-          spaceOrder: study.spaceOrder,
-          grid: Object.fromEntries(
-            window.axes.map(({ name, from, to, points }) => [name, { from, to, points, periodic: false, ...geometry }]),
-          ),
-          time: { name: 'z', from: 0, reached: z },
-          steps,
-          rejected: 0,
-          seconds: { setup: this.setup, stepping: this.stepping },
-          beam: structuredClone(samples[samples.length - 1].measures),
-          warnings,
-          notes: choice.reason ? [`The back end is ${choice.name}, since ${choice.reason}.`] : [],
-        },
-        series: seriesOf(samples),
-        sideView: sideViewOf(samples),
-      };
-    });
+    return this.alone(() => this.collect());
   }
 
   dispose(): void {
     this.state = 'disposed';
     this.journey.stage.device.backend.dispose();
+  }
+
+  private async collect(): Promise<BeamResult> {
+    const { stage, study, choice, steps, z, warnings } = this.journey;
+    const samples = await this.journey.samplesToHere();
+    const { window } = stage.reader;
+    const { name, adapter, software, threads, precision } = stage.device.backend;
+    const geometry = window.isRadial ? { geometry: 'cylindrical' } : {};
+    return {
+      fields: { A: fieldOn(window, await stage.field.read()) },
+      coordinates: coordinatesOf(window),
+      summary: {
+        formatVersion: 1,
+        ...{ backend: name, adapter, software, ...(threads === undefined ? {} : { threads }), precision },
+        method: 'adi-rosenbrock',
+        form: 'per-axis',
+        spaceOrder: study.spaceOrder,
+        grid: Object.fromEntries(
+          window.axes.map(({ name, from, to, points }) => [name, { from, to, points, periodic: false, ...geometry }]),
+        ),
+        time: { name: 'z', from: 0, reached: z },
+        steps,
+        rejected: 0,
+        seconds: { setup: this.setup, stepping: this.stepping },
+        beam: structuredClone(samples[samples.length - 1].measures),
+        warnings,
+        notes: choice.reason ? [`The back end is ${choice.name}, since ${choice.reason}.`] : [],
+      },
+      series: seriesOf(samples),
+      sideView: sideViewOf(samples),
+    };
   }
 
   private refuseIfDisposed(): void {
@@ -113,6 +115,8 @@ class BeamRun implements BeamSimulation {
     try {
       return await work();
     } catch (error) {
+      // A field that is no longer finite cannot be measured, and leaves no result.
+      if (error instanceof RunError) error.result = await this.collect().catch(() => undefined);
       throw error instanceof BackendError ? new RunError(error.message, error.remedy, this.time) : error;
     } finally {
       if (this.state === 'busy') this.state = 'idle';

@@ -91,8 +91,12 @@ export class Stage {
     this.fullPower = Math.max(this.fullPower, measures.power);
     if (measures.power > REMNANT * this.fullPower)
       this.resolution.see(measures.spreads, z, z - (this.watchedTo ?? z), cause);
-    this.edge.see(measures.edgePower / this.fullPower, cause.key, z);
     this.watchedTo = z;
+  }
+
+  /** Only a beam that travels is judged: a plane wave may fill the window until an aperture trims it. */
+  watchEdge(z: number, key: string): void {
+    this.edge.see(this.measures.edgePower / this.fullPower, key, z);
   }
 
   async measure(z: number, { key }: Cause): Promise<Measures> {

@@ -58,7 +58,7 @@ export class Edge {
     );
     const fault = `${formatNumber(100 * Math.min(1, share), 2)}% of the power reaches the edge of the window, from z = ${formatLength(z)} on`;
     const fate = isOpen ? 'What leaves is lost to every measure' : 'The walls reflect it';
-    const remedy = `To keep it, use window: ${formatPair(wider.map((width) => formatLength(width)))} with ${formatPair(points)} points (${this.key}.window)`;
+    const remedy = `To keep ${isExplained ? 'it' : 'more of it'}, use window: ${formatPair(wider.map((width) => formatLength(width)))} with ${formatPair(points)} points (${this.key}.window)`;
     return [`${key}: ${fault}. ${fate}. ${remedy}.`];
   }
 }
