@@ -11,6 +11,7 @@ import { softened } from '../grid/soften.js';
 import { isUniform, type Medium, variesAlongZ } from '../model/medium.js';
 import type { Reader } from '../model/reader.js';
 import { polar, times } from '../numbers.js';
+import { findCornerRipples } from './corners.js';
 import { type Device, grownBy, rational, U } from './device.js';
 import { padePoles } from './pade.js';
 
@@ -69,14 +70,18 @@ function upload(contrast: z.Complex, { window }: Reader, buffer: DeviceBuffer): 
 /** The factor changes only with the step, so it is stored, and the last sweep of each step applies it. */
 async function fused({ contrasts }: Medium, reader: Reader, device: Device): Promise<Propagator> {
   const [before, growth] = [device.buffer('before'), device.buffer('growth')];
+  const after = reader.window.axes.length > 1 ? device.buffer('after') : undefined;
   upload(contrasts[0], reader, before);
-  const store = await device.map('index factor', 'growth', growthOf(BEFORE));
+  const store = await device.map('index factor', 'growth', growthOf(after ? z.sub(BEFORE, AFTER.re) : BEFORE));
   const enter = await device.map('index phase', 'u', grownBy(GROWTH, U));
   let storedFor: number | undefined;
   return async (u, _, h, count) => {
     const diffract = await diffraction(device, reader, h, 1, indexPhase);
-    if (h !== storedFor) store({ growth, before }, { turn: (turnRate(reader) * h) / 2 });
-    storedFor = h;
+    if (h !== storedFor) {
+      if (after) await findCornerRipples(device, reader, h, { contrast: before, ripples: after, work: growth });
+      store({ growth, before, ...(after && { after }) }, { turn: (turnRate(reader) * h) / 2 });
+      storedFor = h;
+    }
     enter({ u, growth });
     for (let left = count; left > 0; left--)
       diffract({ u, growth }, { halves: left > 1 ? 2 : 1, twice: left > 1 ? 1 : 0 });
