@@ -1,14 +1,20 @@
 // Applies --set and the solver options to a model, so that errors in them name the option.
-import { parse } from 'yaml';
 import { ModelError, suggest } from '../errors.js';
+import { plainName } from '../io/typography.js';
+import { LIMITS } from '../limits.js';
+import { plainText } from '../model/plain-text.js';
 import { type Path, sourceOf } from '../model/source.js';
+import { respelt } from '../model/spelling.js';
 import { NAME } from '../model/tokens.js';
 import type { Model } from '../model/types.js';
+import { readYaml } from '../model/yaml.js';
 
 type Tree = Record<string | number, unknown>;
 
 function pathOf(key: string): Path {
-  const steps = key.replace(/\[(\d+)\]/g, '.$1').split('.');
+  const steps = plainName(key)
+    .replace(/\[(\d+)\]/g, '.$1')
+    .split('.');
   // A boundary's key has a dot of its own.
   const path = steps[0] === 'boundary' && steps.length === 3 ? [steps[0], `${steps[1]}.${steps[2]}`] : steps;
   return path.map((step) => (/^\d+$/.test(step) ? Number(step) : step));
@@ -17,7 +23,7 @@ function pathOf(key: string): Path {
 /** A new parameter that nothing uses is a misspelt one. */
 function requireUsed(model: Model, name: string, option: string): void {
   const known = Object.keys(model.parameters ?? {});
-  const words: string[] = JSON.stringify({ ...model, description: '' }).match(new RegExp(NAME, 'gu')) ?? [];
+  const words: string[] = plainName(JSON.stringify({ ...model, description: '' })).match(new RegExp(NAME, 'gu')) ?? [];
   if (words.filter((word) => word === name).length > 1) return;
   const others = known.filter((each) => each !== name);
   const remedy = others.length > 0 ? suggest(name, others) : 'Use it in the model first.';
@@ -30,6 +36,7 @@ export function setValue(model: Model, path: Path, value: unknown, option: strin
   };
   if (path.some((step) => step === '' || step === '__proto__'))
     refuse('this is not a key of a model', 'Write it as in grid.x.points=513.');
+  if (path.length > LIMITS.modelNesting) refuse('this key has too many parts', 'Write it as in grid.x.points=513.');
   let parent = model as unknown as Tree;
   let created: number | undefined;
   for (const [depth, step] of path.entries()) {
@@ -48,29 +55,24 @@ export function setValue(model: Model, path: Path, value: unknown, option: strin
     parent[step] = Array.isArray(child) ? [...child] : { ...(child as Tree | undefined) };
     parent = parent[step] as Tree;
   }
-  parent[path[path.length - 1]] = value;
-  sourceOf(model).override(path[0] === 'solver' ? path : path.slice(0, created), option);
+  const source = sourceOf(model);
+  source.override(path[0] === 'solver' ? path : path.slice(0, created), option);
+  parent[path[path.length - 1]] = respelt(value, path, source);
 }
 
 /** Each assignment is KEY=VALUE, with the value in YAML. */
 export function applyAssignments(model: Model, assignments: readonly string[]): void {
   const added = new Map<string, string>();
-  for (const assignment of assignments) {
-    const option = `--set ${assignment}`;
+  for (const given of assignments) {
+    const option = `--set ${given}`;
+    // A shell does not know curly quotes, and passes them on.
+    const assignment = given.replace(/^[“‘](.*)[”’]$/s, '$1');
     const cut = assignment.indexOf('=');
     if (cut < 1)
       throw new ModelError({ key: '', file: option }, 'this is not KEY=VALUE', 'Write it as in grid.x.points=513.');
-    const path = pathOf(assignment.slice(0, cut).trim());
-    let value: unknown;
-    try {
-      value = parse(assignment.slice(cut + 1), { prettyErrors: false, logLevel: 'error' });
-    } catch (error) {
-      throw new ModelError(
-        { key: '', file: option },
-        `the value is not valid YAML: ${(error as Error).message}`,
-        'Put it in quotes.',
-      );
-    }
+    const path = pathOf(plainText(assignment.slice(0, cut)).text.trim());
+    const { value, warnings } = readYaml(assignment.slice(cut + 1), () => ({ key: '', file: option }));
+    sourceOf(model).warnings.push(...warnings);
     const [section, name] = path.map(String);
     if (section === 'parameters' && name && !Object.hasOwn(model.parameters ?? {}, name)) added.set(name, option);
     setValue(model, path, value, option);

@@ -1,22 +1,20 @@
 import ndarray from 'ndarray';
 import ops from 'ndarray-ops';
+import { LIMITS } from '../limits.js';
+import { FileError } from './file-error.js';
 
 /** An array read from a .npy file, in C order. */
 export interface NpyArray {
   shape: number[];
   re: Float64Array;
   im?: Float64Array;
+  /** How many bytes follow the array, if any do. */
+  unreadBytes?: number;
 }
 
-/** A file that is not a numeric .npy array. The message names the cause and `remedy` says what to do. */
-export class NpyError extends Error {
+/** A file that is not a numeric .npy array. */
+export class NpyError extends FileError {
   override readonly name = 'NpyError';
-  readonly remedy: string;
-
-  constructor(message: string, remedy: string) {
-    super(message);
-    this.remedy = remedy;
-  }
 }
 
 type NumberReader = (view: DataView, offset: number, littleEndian: boolean) => number;
@@ -81,13 +79,19 @@ export function decodeNpy(bytes: Uint8Array): NpyArray {
       SAVE_AGAIN,
     );
   }
+  if (count > LIMITS.arrayValues) {
+    throw new NpyError(`the array has ${count} values, over the limit of ${LIMITS.arrayValues}`, 'Use a coarser grid.');
+  }
   const littleEndian = byteOrder !== '>';
   const readPart = (start: number): Float64Array => {
     const values = new Float64Array(count);
     for (let i = 0; i < count; i++) values[i] = read(data, start + i * itemBytes, littleEndian);
     return fortranOrder ? toCOrder(values, shape) : values;
   };
-  return kind === 'c' ? { shape, re: readPart(0), im: readPart(itemBytes / 2) } : { shape, re: readPart(0) };
+  const array: NpyArray = { shape, re: readPart(0) };
+  if (kind === 'c') array.im = readPart(itemBytes / 2);
+  if (data.byteLength > count * itemBytes) array.unreadBytes = data.byteLength - count * itemBytes;
+  return array;
 }
 
 /**

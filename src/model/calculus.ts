@@ -5,6 +5,7 @@ import { type Expr, nodesOf } from '../../kernels/expr/node.js';
 import { equal, mul, ONE, scalar, substitution, variable, ZERO } from '../../kernels/expr/real.js';
 import { differenced } from './arrays.js';
 import type { Axis } from './grid.js';
+import { Growth } from './growth.js';
 
 export const TIME = scalar('t');
 
@@ -39,6 +40,7 @@ export const axesOfJet = ({ directions }: Jet): Axis[] => [...new Set(directions
 const slotOf = (direction: Direction): number => (direction === 'time' ? -1 : direction.slot);
 
 export class Calculus {
+  readonly growth = new Growth();
   private readonly unknowns = new Map<Expr, Unknown>();
   private readonly arraySlopes = new Map<string, Expr>();
 
@@ -68,7 +70,9 @@ export class Calculus {
 
   /** A derivative as a user means it: along an axis, an expression in the fields stays in flux form. */
   differentiate(value: z.Complex, direction: Direction, curved = false): z.Complex {
+    this.growth.beforeDerivative(value);
     const flux = this.expand(value);
+    this.growth.beforeDerivative(flux);
     if (direction === 'time') return this.chainRule(flux, direction);
     const unknowns = this.unknownsIn(flux);
     const isPlain = curved ? unknowns.length === 0 : unknowns.every(({ symbol }) => z.same(symbol, flux));

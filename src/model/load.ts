@@ -1,8 +1,13 @@
 // Model files, and the built-in problems, which are only model files that ship with the package.
 import { nodeModule } from '../../kernels/platform.js';
 import { ModelError, suggest } from '../errors.js';
-import { parseModel } from './source.js';
+import { readAtMost } from '../io/bounded-read.js';
+import { decodeText } from '../io/encoding.js';
+import { FileError } from '../io/file-error.js';
+import { LIMITS } from '../limits.js';
+import { parseModel, sourceOf } from './source.js';
 import type { Model } from './types.js';
+import { KEEP_DATA_IN_FILES } from './yaml.js';
 
 /** The package's own folder, whether this runs from source or from dist/. */
 export async function packageFolder(): Promise<string> {
@@ -23,26 +28,27 @@ export async function builtInProblems(): Promise<Map<string, string>> {
   return new Map(files.sort().map((file) => [basename(file, '.yaml'), join(folder, file)]));
 }
 
-function decode(bytes: Uint8Array, file: string): string {
-  const mark = (bytes[0] << 8) | bytes[1];
-  const encoding = mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8';
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    throw new ModelError({ key: '', file }, `the file is not ${encoding.toUpperCase()} text`, 'Save it as UTF-8.');
-  }
+async function readModelFile(file: string): Promise<Model> {
+  const { text, doubt } = decodeText(await readAtMost(file, LIMITS.modelBytes, KEEP_DATA_IN_FILES));
+  const model = parseModel(text, file);
+  if (doubt) sourceOf(model).warnings.push(`${file}: ${doubt}`);
+  return model;
 }
 
 /** Reads a YAML or JSON file, or else the built-in problem of that name. Node only. */
 export async function loadModel(fileOrName: string): Promise<Model> {
-  const { readFile } = await nodeModule('node:fs/promises');
-  const bytes = await readFile(fileOrName).catch((error: NodeJS.ErrnoException) => error);
-  if (!(bytes instanceof Error)) return parseModel(decode(bytes, fileOrName), fileOrName);
+  let code: string | undefined;
+  try {
+    return await readModelFile(fileOrName);
+  } catch (error) {
+    if (error instanceof FileError) throw new ModelError({ key: '', file: fileOrName }, error.message, error.remedy);
+    code = (error as NodeJS.ErrnoException).code;
+    if (!code) throw error;
+  }
   const builtIn = await builtInProblems();
   const file = builtIn.get(fileOrName);
   if (file) return loadModel(file);
-  const reason =
-    bytes.code === 'ENOENT' ? 'there is no such file or built-in problem' : `cannot read this file (${bytes.code})`;
+  const reason = code === 'ENOENT' ? 'there is no such file or built-in problem' : `cannot read this file (${code})`;
   throw new ModelError(
     { key: '', file: fileOrName },
     reason,

@@ -1,4 +1,6 @@
 // Text to a syntax tree, by precedence climbing.
+import { LIMITS } from '../limits.js';
+import { FUNCTIONS } from './functions.js';
 import { type Refuse, type Token, tokenise } from './tokens.js';
 import { inUnit, isUnit } from './units.js';
 
@@ -21,7 +23,6 @@ const PRECEDENCE = new Map([
   ['/', 5],
   ['^', 7],
 ]);
-const DEEPEST = 200;
 
 const join = (name: string, left: Syntax, right: Syntax): Syntax => ({
   kind: 'call',
@@ -37,7 +38,7 @@ class Parser {
   private depth = 0;
 
   constructor(
-    text: string,
+    private readonly text: string,
     private readonly refuse: Refuse,
     private readonly isDefined: (name: string) => boolean,
   ) {
@@ -57,8 +58,10 @@ class Parser {
   }
 
   private expression(weakest: number, isExponent = false): Syntax {
-    if (++this.depth > DEEPEST)
-      this.refuse('the expression is nested too deeply', 'Move parts of it into parameters.', this.peek().start);
+    if (++this.depth > LIMITS.expressionNesting) {
+      const reason = `the expression is nested too deeply: over ${LIMITS.expressionNesting} levels`;
+      this.refuse(reason, 'Move parts of it into parameters.', this.peek().start);
+    }
     let left = this.operand(isExponent);
     let compared: Syntax | undefined;
     for (;;) {
@@ -79,7 +82,7 @@ class Parser {
   }
 
   private operand(isExponent: boolean): Syntax {
-    const { kind, text, start } = this.peek();
+    const { kind, text, start, end } = this.peek();
     if (kind === 'number') return this.quantity(isExponent);
     if (kind !== 'name' && !['(', '-', '+', 'not'].includes(text)) {
       const reason = kind === 'end' ? 'the expression ends too soon' : `a value is missing before "${text}"`;
@@ -93,21 +96,64 @@ class Parser {
         ? value
         : { kind: 'call', name: text === '-' ? 'unary -' : text, args: [value], start, end: value.end };
     }
-    if (!this.accept('(')) return { kind: 'name', name: text, start, end: start + text.length };
-    const args = [this.expression(0)];
-    while (this.accept(',')) args.push(this.expression(0));
-    return { kind: 'call', name: text, args, start, end: this.expect(')') };
+    if (this.accept('(')) return this.call(text, start);
+    if (
+      FUNCTIONS.has(text) &&
+      this.peek().text === '^' &&
+      /^[2-9]$/.test(this.peek(1).text) &&
+      this.peek(2).text === '('
+    ) {
+      // sin²(x)
+      const value = Number(this.peek(1).text);
+      this.position += 3;
+      const call = this.call(text, start);
+      return join('^', call, { kind: 'number', value, start, end: call.end });
+    }
+    this.refuseJoinedPi(text, start);
+    return { kind: 'name', name: text, start, end };
   }
 
-  /** A number with any units: `5 um`, `2 cm^2/s`. */
+  private refuseJoinedPi(name: string, start: number): void {
+    if (!name.includes('π') || name.includes('_') || this.isDefined(name)) return;
+    const product = name.split(/(π)/).filter(Boolean).join('*');
+    this.refuse(`unknown name "${name}"`, `Write ${product} for a product.`, start);
+  }
+
+  private call(name: string, start: number): Syntax {
+    const args = [this.expression(0)];
+    let decimalComma: number | undefined;
+    let hasSpacedComma = false;
+    while (this.accept(',')) {
+      if (this.couldBeDecimalComma(-1)) decimalComma ??= this.peek(-1).start;
+      hasSpacedComma ||= this.peek().start > this.peek(-1).end;
+      args.push(this.expression(0));
+    }
+    // max(0,5, x) is valid either way, and only its uneven spacing gives it away.
+    const [fewest, most] = FUNCTIONS.get(name)?.arity ?? [1, 1];
+    if (decimalComma !== undefined && args.length > (hasSpacedComma ? fewest : most)) {
+      const remedy = 'Write decimals with a point, and put a space after a comma between arguments.';
+      this.refuse('this looks like a decimal comma', remedy, decimalComma);
+    }
+    return { kind: 'call', name, args, start, end: this.expect(')') };
+  }
+
+  private couldBeDecimalComma(ahead: number): boolean {
+    const [before, comma, after] = [-1, 0, 1].map((step) => this.peek(ahead + step));
+    const touches = before.end === comma.start && comma.end === after.start;
+    return touches && comma.text === ',' && /^\d+$/.test(before.text) && /^\d+(?:e|$)/i.test(after.text);
+  }
+
+  /** A number with any units: `5 um`, `2 cm^2/s`, `2 cm² s⁻¹`. */
   private quantity(isExponent: boolean): Syntax {
     const number = this.tokens[this.position++];
     let value = Number(number.text);
-    if (!Number.isFinite(value)) this.refuse(`${number.text} is too large`, 'Keep numbers below 1e308.', number.start);
-    for (let direction = 1; this.peek().kind === 'name'; direction = -1) {
+    const tooLarge = (): never => this.refuse('this number is too large', 'Keep numbers below 1e308.', number.start);
+    if (!Number.isFinite(value)) tooLarge();
+    for (let direction = 1; this.peek().kind === 'name'; ) {
       const { text: unit, start } = this.tokens[this.position++];
       const product = `${number.text}*${unit}`;
       if (!isUnit(unit)) {
+        this.refuseJoinedPi(number.text + unit, start);
         this.refuse(
           `"${unit}" follows a number but is not a unit`,
           `Write ${product} for a product; units are such as nm, um, mm, ms and mrad.`,
@@ -122,18 +168,23 @@ class Parser {
         );
       if (isExponent) this.refuse('a unit cannot stand in an exponent', `Write the number as in 1e-3 ${unit}.`, start);
       value = inUnit(value, unit, direction * this.unitPower());
-      const after = this.peek(1);
-      if (this.peek().text !== '/' || !isUnit(after.text) || this.isDefined(after.text)) break;
-      this.position++;
+      if (!Number.isFinite(value)) tooLarge();
+      const joint = this.peek();
+      const isJoint = joint.text === '/' || /[·⋅]/.test(this.text.charAt(joint.start));
+      const next = this.peek(isJoint ? 1 : 0);
+      // What follows a / in m/s·m could be above or below it.
+      if (!isUnit(next.text) || this.isDefined(next.text) || (direction < 0 && joint.text !== '/')) break;
+      if (isJoint) this.position++;
+      if (joint.text === '/') direction = -1;
     }
-    const last = this.peek(-1);
-    return { kind: 'number', value, start: number.start, end: last.start + last.text.length };
+    return { kind: 'number', value, start: number.start, end: this.peek(-1).end };
   }
 
   private unitPower(): number {
     if (!this.accept('^')) return 1;
     const sign = this.accept('-') ? -1 : 1;
-    const { text, start } = this.tokens[this.position++];
+    const { text, start } = this.peek();
+    this.position++;
     if (!/^\d$/.test(text))
       this.refuse('a unit takes only a whole power', 'To raise the whole quantity, put it in brackets.', start);
     return sign * Number(text);
@@ -158,6 +209,16 @@ class Parser {
   private unexpected(): never {
     const { kind, text, start } = this.peek();
     if (kind === 'end') this.refuse('a bracket is not closed', 'Add the missing ).', start);
+    if (this.couldBeDecimalComma(0)) {
+      this.refuse('this looks like a decimal comma', 'Write decimals with a point, and thousands with no mark.', start);
+    }
+    if (kind === 'number' && this.peek(-1).kind === 'number') {
+      this.refuse(
+        'two numbers follow each other',
+        'Write one number with no spaces, or put an operator between.',
+        start,
+      );
+    }
     const remedies: Record<string, string> = {
       ')': 'Remove it, or add the ( that it closes.',
       '=': 'An equation has one =, outside all brackets; compare with ==.',

@@ -1,22 +1,21 @@
 // Reads a model's text, and remembers where in it each value stands.
-import { type Document, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLError } from 'yaml';
+import { isMap, isScalar, isSeq, type Node } from 'yaml';
 import { ModelError, type Place } from '../errors.js';
+import { plainName } from '../io/typography.js';
+import { respelt } from './spelling.js';
 import type { Model } from './types.js';
+import { readYaml, type Yaml } from './yaml.js';
 
 export type Path = readonly (string | number)[];
 
-interface Text {
-  readonly text: string;
-  readonly document: Document;
-  readonly lines: LineCounter;
-}
-
 export class Source {
+  /** Doubts about how the text was read. */
+  readonly warnings: string[] = [];
   private readonly overrides: { path: Path; option: string }[] = [];
 
   constructor(
     readonly file?: string,
-    private readonly parsed?: Text,
+    private readonly parsed?: Yaml,
   ) {}
 
   /** Notes that a command-line option replaced the value at `path`. */
@@ -30,19 +29,19 @@ export class Source {
     const override = this.overrides.find((each) => each.path.every((step, at) => step === path[at]));
     if (override) return { key, file: override.option };
     if (!this.parsed) return { key, file: this.file };
-    const { text, document, lines } = this.parsed;
+    const { text, document, positionOf } = this.parsed;
     let node: unknown = document.contents;
     let offset = (node as Node | null)?.range?.[0] ?? 0;
     for (const step of path) {
-      const pair = isMap(node) ? node.items.find((item) => String(item.key) === String(step)) : undefined;
+      const pairs = isMap(node) ? node.items : [];
+      const pair = pairs.findLast((item) => plainName(String(item.key)) === String(step));
       node = isSeq(node) ? node.items[Number(step)] : pair?.value;
       offset = ((pair?.key ?? node) as Node | undefined)?.range?.[0] ?? offset;
     }
     if (character !== undefined && isScalar(node) && node.range) {
       offset = offsetInScalar(text, node.range[0], String(node.value), character);
     }
-    const { line, col } = lines.linePos(offset);
-    return { key, file: this.file, line, column: col };
+    return { key, file: this.file, ...positionOf(offset) };
   }
 
   error(path: Path, reason: string, remedy: string, character?: number): ModelError {
@@ -68,38 +67,32 @@ export function sourceOf(model: unknown): Source {
   return sources.get(model as object) ?? new Source();
 }
 
-const YAML_REMEDIES: Partial<Record<YAMLError['code'], string>> = {
-  TAB_AS_INDENT: 'Indent with spaces.',
-  DUPLICATE_KEY: 'Keep one of the two; give several conditions or equations as a list.',
-  MULTIPLE_DOCS: 'Keep one model in a file.',
-};
+/** Every object is marked, so that { file: ... } still knows its folder when it is moved to another model. */
+function mark(value: unknown, source: Source): void {
+  if (typeof value !== 'object' || !value) return;
+  sources.set(value, source);
+  for (const inner of Object.values(value)) mark(inner, source);
+}
 
 /** Reads YAML or JSON. Later errors in the model name its lines, and `file`, beside which its arrays are looked for. */
-export function parseModel(given: string, file?: string): Model {
-  // A lone carriage return and a no-break space look like a line end and a space, but YAML takes them for text.
-  const text = given.replace(/\r(?!\n)/g, '\n').replaceAll('\u00a0', ' ');
-  const lines = new LineCounter();
-  const document = parseDocument(text, { lineCounter: lines, prettyErrors: false, logLevel: 'error' });
-  const [error] = [...document.errors, ...document.warnings];
-  if (error) {
-    const { line, col } = lines.linePos(error.pos[0]);
-    const remedy =
-      YAML_REMEDIES[error.code] ?? 'Check the indentation and brackets, and quote text that has ": " in it.';
-    throw new ModelError({ key: '', file, line, column: col }, `not valid YAML or JSON: ${error.message}`, remedy);
+export function parseModel(text: string, file?: string): Model {
+  const parsed = readYaml(text, (position) => ({ key: '', file, ...position }));
+  const source = new Source(file, parsed);
+  if (!isMap(parsed.document.contents)) {
+    const reason = parsed.value === null ? 'the model is empty' : 'this is not a model';
+    throw source.error([], reason, 'A model has the keys grid, equations, initial, boundary and time.');
   }
-  const source = new Source(file, { text, document, lines });
-  if (!isMap(document.contents)) {
-    throw source.error([], 'this is not a model', 'A model has the keys grid, equations, initial, boundary and time.');
-  }
-  try {
-    // Every object is marked, so that { file: ... } still knows its folder when it is moved to another model.
-    return document.toJS({
-      reviver(_, value): unknown {
-        if (typeof value === 'object' && value) sources.set(value, source);
-        return value;
-      },
-    });
-  } catch (failure) {
-    throw source.error([], (failure as Error).message, 'Write the values out in place of the YAML aliases.');
-  }
+  source.warnings.push(...parsed.warnings);
+  const model = respelt(parsed.value, [], source);
+  mark(model, source);
+  return model as Model;
+}
+
+/** A model given as text or as an object, with its keys in their plain spelling and within the limits. */
+export function admitModel(input: Model | string): Model {
+  if (typeof input === 'string') return parseModel(input);
+  const source = sourceOf(input);
+  const model = respelt(input, [], source) as Model;
+  if (model !== input) sources.set(model, source);
+  return model;
 }

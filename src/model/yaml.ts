@@ -1,0 +1,147 @@
+// YAML or JSON to values, within the limits, and with the cause named where YAML alone would be obscure.
+import {
+  Composer,
+  type CST,
+  type Document,
+  isAlias,
+  isCollection,
+  isMap,
+  isNode,
+  isPair,
+  isScalar,
+  Lexer,
+  type Node,
+  Parser,
+  type YAMLError,
+  type YAMLMap,
+} from 'yaml';
+import { ModelError, type Place } from '../errors.js';
+import { inMebibytes, LIMITS } from '../limits.js';
+import { decimalCommaIn } from './decimal-comma.js';
+import { type PlainText, type Position, plainText } from './plain-text.js';
+
+export interface Yaml extends PlainText {
+  readonly document: Document;
+  readonly value: unknown;
+  readonly warnings: readonly string[];
+}
+
+type Fault = (offset: number, reason: string, remedy: string) => ModelError;
+
+export const KEEP_DATA_IN_FILES = 'Keep data in files of their own, named by { file: name.npy }.';
+const WRITE_OUT = 'Use parameters in place of the YAML aliases.';
+const COMMA_REMEDY = 'Write decimals with a point, or put a space after a comma that separates.';
+
+const startOf = (node: unknown): number => (isNode(node) && node.range?.[0]) || 0;
+
+/** Fed piece by piece, so that it can be stopped as soon as a limit is passed. */
+function compose(text: string, fault: Fault): Document {
+  const parser = new Parser();
+  const tokens: CST.Token[] = [];
+  let symbols = 0;
+  for (const lexeme of new Lexer().lex(text)) {
+    tokens.push(...parser.next(lexeme));
+    // The document and the innermost value are on the stack too.
+    if (parser.stack.length > LIMITS.modelNesting + 2) {
+      throw fault(parser.offset, `this is nested over ${LIMITS.modelNesting} levels deep`, 'Check the brackets.');
+    }
+    if (++symbols > LIMITS.yamlSymbols) {
+      throw fault(parser.offset, `the model has over ${LIMITS.yamlSymbols} YAML symbols`, KEEP_DATA_IN_FILES);
+    }
+    // One fault is enough, and each more would cost a stack trace.
+    if (tokens.at(-1)?.type === 'error') break;
+  }
+  tokens.push(...parser.end());
+  // YAML 1.1 would take the axis y for "yes". The library's search for repeated keys takes quadratic time.
+  const composer = new Composer({ schema: 'core', resolveKnownTags: false, uniqueKeys: false, logLevel: 'error' });
+  const [document, second] = composer.compose(tokens, true, text.length);
+  if (second) throw fault(second.range[0], 'a second YAML document starts here', 'Keep one model in a file.');
+  return document;
+}
+
+function explain({ code, message, pos }: YAMLError, text: string, fault: Fault): ModelError {
+  // A tab can make YAML stumble on the line before it.
+  const lineStart = text.slice(0, pos[0]).lastIndexOf('\n') + 1;
+  const [tabbed] = /^(?:.*\n)?? *\t(?=[ \t]*[^\s#])/.exec(text.slice(lineStart)) ?? [];
+  const isJson = /^\s*\{/.test(text);
+  if (code === 'TAB_AS_INDENT' || (tabbed && !isJson)) {
+    const offset = tabbed ? lineStart + tabbed.length - 1 : pos[0];
+    return fault(offset, 'this line is indented with a tab, which YAML does not allow', 'Indent with spaces.');
+  }
+  const remedy =
+    code === 'BAD_DQ_ESCAPE'
+      ? 'Write a path with /, or in single quotes.'
+      : 'Check the indentation and brackets, and quote text that has ": " in it.';
+  return fault(pos[0], `not valid YAML or JSON: ${message.slice(0, 200)}`, remedy);
+}
+
+function checkKeys({ items }: YAMLMap, fault: Fault): void {
+  const seen = new Set<string>();
+  for (const { key } of items) {
+    if (!isScalar(key)) throw fault(startOf(key), 'this cannot be a key', 'Write a name, a colon and a value.');
+    const name = String(key.value);
+    if (seen.has(name)) {
+      const remedy = 'Keep one of the two; give several conditions or equations as a list.';
+      throw fault(startOf(key), `keys must be unique, and "${name}" is given twice`, remedy);
+    }
+    seen.add(name);
+  }
+}
+
+/** Calls `check` on each collection, and refuses aliases that would be too large once written out. */
+function walk(root: unknown, check: (node: Node) => void, fault: Fault): void {
+  const anchoredSizes = new Map<string, number>();
+  let aliases = 0;
+  const sizeOf = (node: unknown): number => {
+    if (isPair(node)) return sizeOf(node.key) + sizeOf(node.value);
+    if (isAlias(node)) {
+      if (++aliases > LIMITS.yamlAliases) {
+        throw fault(startOf(node), `the model has over ${LIMITS.yamlAliases} YAML aliases`, WRITE_OUT);
+      }
+      const size = anchoredSizes.get(node.source);
+      if (size !== undefined) return size;
+      const remedy = 'Mark an earlier value with & and that name, or quote text that starts with *.';
+      throw fault(startOf(node), `the YAML alias *${node.source} names no finished value`, remedy);
+    }
+    if (!isScalar(node) && !isCollection(node)) return 0;
+    if (node.anchor) anchoredSizes.delete(node.anchor);
+    check(node);
+    let size = 1;
+    if (isScalar(node)) size += String(node.value).length;
+    else for (const item of node.items) size += sizeOf(item);
+    if (aliases > 0 && size > LIMITS.modelBytes) {
+      throw fault(startOf(node), `YAML aliases make this larger than ${inMebibytes(LIMITS.modelBytes)}`, WRITE_OUT);
+    }
+    if (node.anchor && !anchoredSizes.has(node.anchor)) anchoredSizes.set(node.anchor, size);
+    return size;
+  };
+  sizeOf(root);
+}
+
+/** Reads one document. Throws a ModelError at the place that `placeOf` gives. */
+export function readYaml(given: string, placeOf: (position?: Position) => Place): Yaml {
+  if (given.length > LIMITS.modelBytes) {
+    const reason = `the text is longer than the limit of ${inMebibytes(LIMITS.modelBytes)}`;
+    throw new ModelError(placeOf(), reason, KEEP_DATA_IN_FILES);
+  }
+  const { text, positionOf } = plainText(given);
+  const fault: Fault = (offset, reason, remedy) => new ModelError(placeOf(positionOf(offset)), reason, remedy);
+  const document = compose(text, fault);
+  const [error] = [...document.errors, ...document.warnings];
+  if (error) throw explain(error, text, fault);
+
+  const warnings: string[] = [];
+  // Programs write JSON with no spaces, and never with a decimal comma.
+  const isJson = /^\s*\{\s*"/.test(text);
+  const check = (node: Node): void => {
+    const comma = isCollection(node) && node.flow ? decimalCommaIn(node, text) : undefined;
+    if (comma?.likely) throw fault(comma.offset, `"${comma.number}" looks like a decimal comma`, COMMA_REMEDY);
+    if (comma && !isJson && warnings.length === 0) {
+      const reason = `"${comma.number}" was read as two numbers, not as one with a decimal comma`;
+      warnings.push(fault(comma.offset, reason, COMMA_REMEDY).message);
+    }
+    if (isMap(node)) checkKeys(node, fault);
+  };
+  walk(document.contents, check, fault);
+  return { text, positionOf, document, warnings, value: document.toJS({ maxAliasCount: -1 }) };
+}
