@@ -16,11 +16,11 @@ export const LIMITS = {
   expressionSymbols: 2000,
   expressionNesting: 200,
   /** Operations that each need the last one's result, through parameters too. The stack must hold them. */
-  operationChain: 1100,
+  operationChain: 500,
   /** Distinct operations in a model, with parameters and derivatives written out. */
-  operations: 50_000,
+  operations: 20_000,
   /** Operations passed through by all of a model's derivatives together. */
-  differentiatedOperations: 200_000,
+  differentiatedOperations: 100_000,
   gridNodes: 2 ** 32,
   npyBytes: 2000 * MIB,
   tableBytes: 256 * MIB,

@@ -39,7 +39,7 @@ export function splitCells(line: string, separator: Separator, most: number): st
 export function findSeparator(lines: readonly string[]): Separator {
   const bare = lines.map((line) => line.replace(/"[^"]*"|\([^()]*\)/g, '0').trim());
   const inMost = (pattern: RegExp): boolean => 2 * bare.filter((line) => pattern.test(line)).length >= bare.length;
-  // MATLAB's source has a ; at the end of each row, and a spreadsheet one after a lone column.
+  // A ; that only ends each line separates nothing, unless the line is one cell.
   if (inMost(/;\s*[^\s;]|^[^\s]*;$/)) return ';';
   if (inMost(/\|/)) return '|';
   if (inMost(/,\s|\s,/)) return ',';
@@ -74,6 +74,7 @@ function readComplex(text: string, mark: DecimalMark): [number, number] | undefi
   const parts = fortran ?? /^(?:(.*[^eEdD^])(?=[-+]))?(.*?)\*?(?:[ij]|im)$/.exec(compact);
   if (!parts) return undefined;
   const re = readReal(parts[1] ?? '0', mark);
+  // A bare i or j is more often the heading of an index than a number.
   const im = readReal(/^[-+]$/.test(parts[2]) ? `${parts[2]}1` : parts[2], mark);
   return re === undefined || im === undefined ? undefined : [re, im];
 }
@@ -85,7 +86,6 @@ export function readCell(cell: string, mark: DecimalMark): number | [number, num
   if (cell.length > LONGEST_NUMBER) return undefined;
   if (mark === '.' && PLAIN_NUMBER.test(cell)) return Number(cell);
   const text = plainCharacters(cell);
-  // A spreadsheet writes the imaginary unit alone as i, but so does the heading of an index.
   return readReal(text.replace(/\s/g, ' '), mark) ?? readComplex(text, mark);
 }
 

@@ -55,6 +55,8 @@ function separatorOf(lines: readonly Line[], doubts: string[]): Separator {
   const pairs = numeric.map((text) => /^\s*([-+−]?\d+)(?:,(\d+(?:e[-+]?\d+)?))?\s*$/i.exec(text));
   if (separator !== ',' || numeric.length < 3 || !pairs.every((pair) => pair !== null)) return separator;
   if (pairs.some(([, , fraction]) => fraction === undefined || /^0\d/.test(fraction))) return '';
+  const heading = lines.slice(0, MOST_TEXT_LINES).findLast(({ text }) => /^\W*\p{L}/u.test(text));
+  if (heading?.text.split(',').length === 2) return ',';
   const example = quoted(numeric[0]);
   if (pairs.every(([, whole], at) => at === 0 || Number(whole) > Number(pairs[at - 1][1]))) {
     throw new FileError(
@@ -102,7 +104,7 @@ export function layOut(text: string): Layout {
   while (end > first + 1 && lines.length - end < MOST_TEXT_LINES && !filled(end - 1).some(isData)) end--;
 
   const skipped = [...lines.slice(0, first), ...lines.slice(end)];
-  const factor = skipped.find((line) => /^\s*[\d.]+e[-+]\d+ \*\s*$/.test(line.text));
+  const factor = lines.slice(0, first + 1).find((line) => /^\s*[\d.]+e[-+]\d+ \*\s*$/.test(line.text));
   if (factor) {
     throw new FileError(
       `line ${factor.number} holds a common factor, as MATLAB prints it with the values rounded`,

@@ -91,8 +91,8 @@ export function decodeTable(bytes: Uint8Array): Table {
     for (let column = from; column < Math.min(to, cells.length); column++) {
       const cell = cells[column];
       const value = readCell(cell, mark) ?? Number.NaN;
-      const isFinite = typeof value === 'number' ? Number.isFinite(value) : value.every(Number.isFinite);
-      if (!isFinite) throw badCell(cell, placeOf(column), mark);
+      const isSound = typeof value === 'number' ? Number.isFinite(value) : value.every(Number.isFinite);
+      if (!isSound) throw badCell(cell, placeOf(column), mark);
       if (!cell.includes(mark) && isUndecided(cell))
         thousands ??= `${placeOf(column)}: ${quoted(cell)} was read as ${value}`;
       if (typeof value === 'number') re[count] = value;

@@ -13,25 +13,30 @@ export interface FileArray extends NpyArray {
   };
 }
 
+const COUNT = 'a count';
+
 /** What `values` are to the axis, if they do no more than label its nodes. */
 function labelsOf(values: Float64Array, axis: Axis): string | undefined {
   if (values.length !== axis.points) return undefined;
   // Printed coordinates are rounded.
   const isCoordinate = coordinates(axis).every((at, node) => Math.abs(values[node] - at) < 0.01 * axis.spacing);
   if (isCoordinate) return `the coordinates of ${axis.name}`;
-  return [0, 1].some((first) => values.every((value, node) => value === first + node)) ? 'a count' : undefined;
+  return [0, 1].some((first) => values.every((value, node) => value === first + node)) ? COUNT : undefined;
 }
 
 /** A table that is one column or one row too large, without that column or row if it only labels the nodes. */
-function withoutLabels(table: NpyArray, axes: readonly Axis[], warn: (doubt: string) => void): NpyArray {
-  let array = table;
+function withoutLabels(table: FileArray, axes: readonly Axis[], warn: (doubt: string) => void): NpyArray {
+  let array: NpyArray = table;
   for (const side of [1, 0]) {
     const { shape, re, im } = array;
     const [size, labelled] = axes.length === 1 ? [1, axes[0]] : [axes[side].points, axes[1 - side]];
     if (shape[side] !== size + 1) continue;
     const isLabel = (_: number, at: number): boolean => (side === 1 ? at % shape[1] === 0 : at < shape[1]);
     const labels = im?.filter(isLabel).some(Boolean) ? undefined : labelsOf(re.filter(isLabel), labelled);
-    if (!labels) continue;
+    // On two axes, the edge of u = x + y is as like the coordinates as a label is, so more evidence is needed.
+    const isSetApart =
+      side === 1 ? table.origin?.skipped !== undefined : labels === COUNT && !re.every(Number.isInteger);
+    if (!labels || (axes.length === 2 && !isSetApart)) continue;
     warn(`the first ${side === 1 ? 'column' : 'row'} is ${labels}, and was not read as data`);
     const rest = (values: Float64Array): Float64Array => values.filter((value, at) => !isLabel(value, at));
     array = { shape: shape.with(side, size), re: rest(re), im: im && rest(im) };

@@ -30,9 +30,15 @@ export async function builtInProblems(): Promise<Map<string, string>> {
 
 async function readModelFile(file: string): Promise<Model> {
   const { text, doubt } = decodeText(await readAtMost(file, LIMITS.modelBytes, KEEP_DATA_IN_FILES));
-  const model = parseModel(text, file);
-  if (doubt) sourceOf(model).warnings.push(`${file}: ${doubt}`);
-  return model;
+  if (!doubt) return parseModel(text, file);
+  try {
+    const model = parseModel(text, file);
+    sourceOf(model).warnings.push(`${file}: ${doubt}`);
+    return model;
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    throw new ModelError(error.place, error.reason, `The cause may be that ${doubt}`);
+  }
 }
 
 /** Reads a YAML or JSON file, or else the built-in problem of that name. Node only. */

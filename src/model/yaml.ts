@@ -68,6 +68,8 @@ function explain({ code, message, pos }: YAMLError, text: string, fault: Fault):
     const offset = tabbed ? lineStart + tabbed.length - 1 : pos[0];
     return fault(offset, 'this line is indented with a tab, which YAML does not allow', 'Indent with spaces.');
   }
+  const slashes = /^ *\/[/*]/m.exec(text);
+  if (slashes) return fault(slashes.index, 'YAML and JSON have no comments of this kind', 'Start a comment with #.');
   const remedy =
     code === 'BAD_DQ_ESCAPE'
       ? 'Write a path with /, or in single quotes.'

@@ -85,6 +85,10 @@ describe('decodeNpy', () => {
     expect(() => decodeNpy(bytes)).toThrow(cause);
   });
 
+  it('counts the bytes that follow the array', () => {
+    expect(decodeNpy(fileWith('(2,)')).unreadBytes).toBe(48);
+  });
+
   it('reports every truncation', () => {
     const whole = fixture('c8-big.npy');
     for (let length = 1; length < whole.length; length++) {
