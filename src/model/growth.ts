@@ -10,6 +10,9 @@ const CHAIN_TOO_LONG = `with its parameters written out, this is a chain of over
 const TOO_MANY = `with parameters and derivatives written out, the model grows past ${LIMITS.operations} operations`;
 /** Looking a parameter up takes about as much of the stack as this many operations. */
 const LOOK_UP_DEPTH = 4;
+/** A kernel writes each of these out as a polynomial, which is a chain of its own. */
+const POLYNOMIALS = ['exp', 'expm1', 'log', 'pow', 'sin', 'cos', 'atan', 'erfc'];
+const POLYNOMIAL_LENGTH = 5;
 
 export class Growth {
   /** The longest chain under every operation seen so far. */
@@ -68,7 +71,8 @@ export class Growth {
         continue;
       }
       pending.pop();
-      const chain = 1 + Math.max(0, ...expr.args.map((arg) => chains.get(arg) as number));
+      const own = POLYNOMIALS.includes(expr.op) ? POLYNOMIAL_LENGTH : 1;
+      const chain = own + Math.max(0, ...expr.args.map((arg) => chains.get(arg) as number));
       chains.set(expr, chain);
       if (chain > LIMITS.operationChain) this.refuse?.(CHAIN_TOO_LONG);
       if (chains.size > LIMITS.operations) this.refuse?.(TOO_MANY);
