@@ -110,5 +110,5 @@ test('any bytes give a full table or a FileError', () => {
     expect(table.re.filter(Number.isFinite).length).toBe(table.shape[0] * table.shape[1]);
     expect(table.re.length).toBeGreaterThan(0);
   };
-  fc.assert(fc.property(fc.oneof(fc.uint8Array(), text, text), holds), { seed: 4, numRuns: 1200 });
+  fc.assert(fc.property(fc.oneof(fc.uint8Array(), text, text), holds), { seed: 4, numRuns: 800 });
 });

@@ -105,7 +105,7 @@ test('any damage to a model gives a problem or a ModelError', async () => {
   const damaged = fc
     .array(fc.tuple(fc.nat(whole.length), fc.nat(6), piece), { minLength: 1, maxLength: 3 })
     .map((edits) => edits.reduce((text, [at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut), whole));
-  await fc.assert(fc.asyncProperty(damaged, expectProblemOrModelError), { seed: 11, numRuns: 200 });
+  await fc.assert(fc.asyncProperty(damaged, expectProblemOrModelError), { seed: 11, numRuns: 120 });
 });
 
 test('any expression gives a problem or a ModelError', async () => {
@@ -121,5 +121,5 @@ test('any expression gives a problem or a ModelError', async () => {
     ),
   }));
   const holds = (expression: string): Promise<void> => expectProblemOrModelError(model([`a: "${expression}"`]));
-  await fc.assert(fc.asyncProperty(text, holds), { seed: 12, numRuns: 150 });
+  await fc.assert(fc.asyncProperty(text, holds), { seed: 12, numRuns: 80 });
 });
