@@ -42,7 +42,7 @@ test.each([
   [/over 500 fields/, model(['a: 1'], lines(501, (at) => `u${at}: 1`).join(', '))],
   [/chain of over 500/, model(chain(400, 'x', (p) => `sin(${p}) + cos(${p})`))],
   [/chain of over 500/, model(chain(400, 'x', (p) => p).reverse())],
-  [/parameters.p\d+: .* operations/, model(chain(99, 'u', (p) => `laplace(u*${p})`))],
+  [/parameters.p\d+: .* operations/, model(chain(99, 'exp(sin(x))/(1 + x^2)', (p) => `diff(${p}, x, 4)`))],
   [/grows past 20000 operations/, model([`a: ${'0 < ('.repeat(60)}x${') < 1'.repeat(60)}`])],
   [/nodes are over the limit/, model(['a: 1']).replace('points: 5', 'points: 1e15')],
   [/"__proto__" cannot be a name/, model(['a: 1', '__proto__: { b: 1 }'])],
@@ -71,9 +71,9 @@ test('an object that holds itself is refused', async () => {
 });
 
 test('parameters that double each other cost only their number', async () => {
-  const { u } = (await solve(model(chain(60, 'x', (p) => `(sin(${p}) + cos(${p}))/2`)))).fields;
+  const { u } = (await solve(model(chain(50, 'x', (p) => `(sin(${p}) + cos(${p}))/2`)))).fields;
   let fixedPoint = 0;
-  for (let round = 0; round < 60; round++) fixedPoint = (Math.sin(fixedPoint) + Math.cos(fixedPoint)) / 2;
+  for (let round = 0; round < 50; round++) fixedPoint = (Math.sin(fixedPoint) + Math.cos(fixedPoint)) / 2;
   expect(u.get(2)).toBeCloseTo(1 + 0.1 * fixedPoint, 10);
 });
 

@@ -82,6 +82,7 @@ test.each([
   [' + a', '\n    − 0 + a'],
   ['adi-rosenbrock', 'adi‑rosenbrock'],
   ['spaceOrder: 2', 'spaceOrder: “2”'],
+  ['\n', '\r'],
   ['\n', '\u2028'],
   [CLEAN, `\`\`\`yaml\n${CLEAN}\`\`\`\n`],
 ])('%j pasted as %j', async (from, to) => {
