@@ -1,20 +1,17 @@
 // Writes a set of files so that a failure leaves the folder's earlier contents as they were. Node only.
 import {
   accessSync,
-  closeSync,
   constants,
   existsSync,
-  fsyncSync,
   mkdirSync,
   mkdtempSync,
-  openSync,
   renameSync,
   rmSync,
   statSync,
-  writeFileSync,
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { ModelError, RunError } from '../errors.js';
+import { writeChunks } from './disk.js';
 
 export type FileContents = ReadonlyMap<string, Iterable<Uint8Array>>;
 
@@ -42,15 +39,7 @@ export function replaceFiles(folder: string, files: FileContents): void {
   try {
     mkdirSync(folder, { recursive: true });
     staging = mkdtempSync(join(folder, '.writing-'));
-    for (const [name, chunks] of files) {
-      const descriptor = openSync(join(staging, name), 'w');
-      try {
-        for (const chunk of chunks) writeFileSync(descriptor, chunk);
-        fsyncSync(descriptor);
-      } finally {
-        closeSync(descriptor);
-      }
-    }
+    for (const [name, chunks] of files) writeChunks(join(staging, name), chunks);
     for (const name of files.keys()) renameSync(join(staging, name), join(folder, name));
   } catch (error) {
     if (!(error as NodeJS.ErrnoException).syscall) throw error;

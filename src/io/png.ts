@@ -28,22 +28,33 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
 /** Encodes an image as a PNG file, without loss. */
 export function encodePng(image: Image): Uint8Array {
   const { bytes, palette } = indexedScanlines(image) ?? rgbScanlines(image);
-  const colourType = palette ? COLOUR_TYPE_INDEXED : COLOUR_TYPE_RGB;
-  const header = Uint8Array.of(...bigEndian(image.width), ...bigEndian(image.height), BIT_DEPTH, colourType, 0, 0, 0);
-  const chunks: [string, Uint8Array][] = [['IHDR', header]];
-  if (palette) chunks.push(['PLTE', palette]);
-  chunks.push(['IDAT', zlibSync(bytes, { level: 1, mem: 0 })], ['IEND', new Uint8Array(0)]);
-  const file = new Uint8Array(chunks.reduce((size, [, data]) => size + 12 + data.length, SIGNATURE.length));
-  file.set(SIGNATURE);
-  let start = SIGNATURE.length;
-  for (const [type, data] of chunks) {
-    const end = start + 8 + data.length;
-    file.set([...bigEndian(data.length), ...new TextEncoder().encode(type)], start);
-    file.set(data, start + 8);
-    file.set(bigEndian(crc32(file.subarray(start + 4, end))), end);
-    start = end + 4;
+  const parts = [
+    pngStart(image, palette ? COLOUR_TYPE_INDEXED : COLOUR_TYPE_RGB),
+    ...(palette ? [pngChunk('PLTE', palette)] : []),
+    pngChunk('IDAT', zlibSync(bytes, { level: 1, mem: 0 })),
+    pngChunk('IEND', new Uint8Array(0)),
+  ];
+  const file = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  let start = 0;
+  for (const part of parts) {
+    file.set(part, start);
+    start += part.length;
   }
   return file;
+}
+
+/** The signature and the header. */
+export function pngStart({ width, height }: Omit<Image, 'pixels'>, colourType = COLOUR_TYPE_RGB): Uint8Array {
+  const header = Uint8Array.of(...bigEndian(width), ...bigEndian(height), BIT_DEPTH, colourType, 0, 0, 0);
+  return Uint8Array.of(...SIGNATURE, ...pngChunk('IHDR', header));
+}
+
+export function pngChunk(type: string, data: Uint8Array): Uint8Array {
+  const chunk = new Uint8Array(12 + data.length);
+  chunk.set([...bigEndian(data.length), ...new TextEncoder().encode(type)]);
+  chunk.set(data, 8);
+  chunk.set(bigEndian(crc32(chunk.subarray(4, -4))), chunk.length - 4);
+  return chunk;
 }
 
 /** Compression takes most of a picture's time, and a palette leaves it a third of the bytes. */
@@ -68,7 +79,7 @@ function indexRow(colours: Int32Array, palette: Map<number, number>, indices: Ui
   }
 }
 
-function rgbScanlines({ width, height, pixels }: Image): Scanlines {
+export function rgbScanlines({ width, height, pixels }: Image): Scanlines {
   const bytes = new Uint8Array((3 * width + 1) * height);
   for (let row = 0; row < height; row++) {
     for (let pixel = row * width; pixel < (row + 1) * width; pixel++) {
@@ -87,6 +98,6 @@ function crc32(bytes: Uint8Array): number {
   return ~crc;
 }
 
-function bigEndian(value: number): number[] {
+export function bigEndian(value: number): number[] {
   return [value >>> 24, (value >>> 16) & 255, (value >>> 8) & 255, value & 255];
 }

@@ -14,6 +14,8 @@ export interface Field {
   axes: PictureAxis[];
   re: Values;
   im?: Values;
+  /** What the scale must cover, of values or of intensity, in place of this field's own range. */
+  extent?: Range;
 }
 
 /** Below this share of the peak intensity, phase is mostly rounding noise and is not shown. */

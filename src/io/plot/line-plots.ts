@@ -31,7 +31,7 @@ export function linePlots(field: Field): { rows: Panel[][]; notes: string[] } {
   const { length } = axis.coordinates;
   if (!im) {
     const trace = traceCurve(length, (i) => re.get(i), WIDTH);
-    const scale = verticalScale(field.name, padded(drawable(trace), HEADROOM), REAL_HEIGHT);
+    const scale = verticalScale(field.name, padded(drawable(field.extent ?? trace), HEADROOM), REAL_HEIGHT);
     return { rows: [[linePanel(axis, trace, scale, REAL_HEIGHT)]], notes: notFiniteNotes(trace.gaps.includes(1)) };
   }
 
@@ -45,7 +45,7 @@ export function linePlots(field: Field): { rows: Panel[][]; notes: string[] } {
     return angle < 1e-5 - Math.PI ? Math.PI : angle;
   };
   const phase = { ...traceCurve(length, phaseAt, WIDTH, Math.PI - 1e-5), gaps: intensity.gaps };
-  const range = padded(intensityRange(intensity, field), HEADROOM);
+  const range = padded(intensityRange(field.extent ?? intensity, field), HEADROOM);
   const angles = phaseScale(phaseLabel(field), padded({ low: -Math.PI, high: Math.PI }, HEADROOM));
   return {
     rows: [

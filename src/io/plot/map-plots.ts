@@ -41,7 +41,7 @@ export function mapPlots(field: Field): { rows: Panel[][]; notes: string[] } {
   const planes = sliced
     ? [2, 1, 0].map((axis) => middleSlice(field, axis))
     : [planeOf(field, field.im ? COMPLEX_ROOM : REAL_ROOM)];
-  const extent = {
+  const extent = field.extent ?? {
     low: Math.min(...planes.map((plane) => plane.raster.low)),
     high: Math.max(...planes.map((plane) => plane.raster.high)),
   };
