@@ -88,6 +88,12 @@ export type Kernel = (buffers: Bindings, scalars?: Scalars) => void;
 /** Queues one launch; the function returned fetches its result, and is the part that waits. */
 export type Reduction = (buffers: Bindings, scalars?: Scalars) => () => Promise<number>;
 
+/** Back ends on one memory, whose maps and sweeps run side by side. They may be launched only within `together`. */
+export interface BackendLanes {
+  readonly backends: readonly Backend[];
+  together(queue: () => void): void;
+}
+
 /** Buffers and kernels for one grid. */
 export interface Backend {
   readonly name: 'cpu' | 'webgpu' | 'gpujs';
@@ -101,6 +107,8 @@ export interface Backend {
   map(description: MapDescription): Promise<Kernel>;
   sweep(description: SweepDescription): Promise<Kernel>;
   reduce(description: ReduceDescription): Promise<Reduction>;
+  /** Where one launch leaves part of the device idle. */
+  lanes?(count: number): BackendLanes | undefined;
   /** Resolves when all queued work is done. */
   finish(): Promise<void>;
   dispose(): void;

@@ -8,6 +8,10 @@ export type { OdeEvent } from './ode/events.js';
 export type { OdeSolution, SolutionWithSlopes } from './ode/integrate.js';
 export { type OdeOptions, solveOde } from './ode/solve-ode.js';
 export { type SecondOrderOptions, solveSecondOrder } from './ode/solve-second-order.js';
+export type { BeamElement, BeamModel, BeamSource } from './optics/model/types.js';
+export { findModes, type Modes } from './optics/modes/find-modes.js';
+export type { BeamResult } from './optics/run/result.js';
+export type { Frame } from './run/frames.js';
 export type { FieldError, Result, Summary } from './run/result.js';
 export {
   type AdvanceOptions,

@@ -1,6 +1,7 @@
 // WebAssembly SIMD on threads over shared memory. A launch runs at once, so there is never anything to wait for.
 import type {
   Backend,
+  BackendLanes,
   Bindings,
   DeviceBuffer,
   Kernel,
@@ -22,8 +23,10 @@ import { CpuBuffer, Heap } from './heap.js';
 import { Pool } from './pool.js';
 import { Printer } from './printer.js';
 import { printMap, printReduce, rowLaunch } from './rows.js';
+import { Script } from './script.js';
 import { Simd, VECTOR_BYTES } from './simd.js';
 import { printSweep } from './sweep.js';
+import { PAGE_BYTES } from './wasm.js';
 
 /** With less work than this each, threads cost more than they save. */
 const NODES_PER_THREAD = 32768;
@@ -48,6 +51,8 @@ class CpuBackend implements Backend {
     readonly threads: number,
     private readonly heap: Heap,
     private readonly pool: Pool,
+    /** Given if its launches are written down, to be run beside those of other lanes. */
+    private readonly lane?: { readonly area: number; readonly script: Script },
   ) {
     this.precision = heap.precision;
     this.simd = new Simd(heap.precision);
@@ -103,6 +108,21 @@ class CpuBackend implements Backend {
     };
   }
 
+  /** Only on one line, whose sweep takes one thread. Its pivots are never tabulated, which a script could not defer. */
+  lanes(count: number): BackendLanes | undefined {
+    const { shape, threads, heap, pool } = this;
+    if (threads === 1 || volume(shape) > shape[2]) return undefined;
+    const lanes = Array.from({ length: count }, () => ({ area: heap.reserve(PAGE_BYTES), script: new Script(heap) }));
+    return {
+      backends: lanes.map((lane) => new CpuBackend(shape, 1, heap, pool, lane)),
+      together(queue): void {
+        for (const { script } of lanes) script.clear();
+        queue();
+        pool.runScripts(lanes.map(({ script }) => script.start));
+      },
+    };
+  }
+
   async finish(): Promise<void> {}
 
   dispose(): void {
@@ -121,28 +141,34 @@ class CpuBackend implements Backend {
       if (!this.tables.has(table.key)) tables[name].write(table.produce);
       this.tables.set(table.key, tables[name]);
     }
-    const printer = new Printer(this.simd, this.shape, { ...buffers, ...tables });
+    const { area = 0, script } = this.lane ?? {};
+    const printer = new Printer(this.simd, this.shape, { ...buffers, ...tables }, area);
     const scratchBytes = print(printer);
     const kernel = await this.pool.load(printer.builder.assemble(this.heap.shared), scratchBytes);
     const { names } = printer;
     return (bound, scalars, launches) => {
-      const { integers, uniforms } = this.heap.launchArea();
+      const { integers, uniforms } = this.heap.launchArea(area);
       for (let at = 0; at < names.length; at++)
         integers[at] = ((tables[names[at]] ?? bound[names[at]]) as CpuBuffer).address;
-      uniforms.set(hoister.uniformValues(scalars));
+      const values = hoister.uniformValues(scalars);
+      uniforms.set(values);
       for (const launch of launches) {
         integers.set(launch.arguments, names.length);
-        this.pool.run(kernel, launch.tasks);
+        if (script) {
+          const count = names.length + launch.arguments.length;
+          script.add(kernel, launch.tasks, integers.subarray(0, count), uniforms.subarray(0, values.length));
+        } else this.pool.run(kernel, launch.tasks);
       }
     };
   }
 }
 
-export async function openCpu(shape: Triple, precision: Precision, threadsWanted?: number): Promise<Backend> {
+/** `lanes` is how many independent launches there will be at a time. */
+export async function openCpu(shape: Triple, precision: Precision, threadsWanted?: number, lanes = 1): Promise<Backend> {
   const worthwhile = Math.min(await coreCount(), Math.max(1, Math.floor(volume(shape) / NODES_PER_THREAD)));
   const canShare = typeof SharedArrayBuffer === 'function';
   const isOneLine = shape[1] === 1;
-  const threads = canShare ? (threadsWanted ?? (isOneLine ? 1 : worthwhile)) : 1;
+  const threads = canShare ? (threadsWanted ?? (isOneLine ? Math.min(lanes, worthwhile) : worthwhile)) : 1;
   // A result is copied out of the heap, so room is left for one complex field.
   const spare = Math.min(2 * volume(shape) * BYTES[precision], (await hostMemory()) / 2);
   const heap = new Heap(precision, threads > 1, (await hostMemory()) - spare);

@@ -45,7 +45,7 @@ interface LaunchArea {
 export class Heap {
   readonly memory: WebAssembly.Memory;
   private end = PAGE_BYTES;
-  private area?: LaunchArea;
+  private readonly areas = new Map<number, LaunchArea>();
 
   constructor(
     readonly precision: Precision,
@@ -77,17 +77,18 @@ export class Heap {
     }
     this.end = end;
     // Growing detaches views of memory that is not shared.
-    this.area = undefined;
+    this.areas.clear();
     return address;
   }
 
-  /** Where the arguments of a launch go. */
-  launchArea(): LaunchArea {
-    this.area ??= {
-      integers: new Uint32Array(this.memory.buffer, ARGUMENTS_ADDRESS, (UNIFORMS_ADDRESS - ARGUMENTS_ADDRESS) / 4),
-      uniforms: this.floats(UNIFORMS_ADDRESS, (PAGE_BYTES - UNIFORMS_ADDRESS) / BYTES[this.precision]),
+  /** Where the arguments of a launch go: in the first page, or in one that is laid out like it. */
+  launchArea(page: number): LaunchArea {
+    const area = this.areas.get(page) ?? {
+      integers: new Uint32Array(this.memory.buffer, page + ARGUMENTS_ADDRESS, (UNIFORMS_ADDRESS - ARGUMENTS_ADDRESS) / 4),
+      uniforms: this.floats(page + UNIFORMS_ADDRESS, (PAGE_BYTES - UNIFORMS_ADDRESS) / BYTES[this.precision]),
     };
-    return this.area;
+    this.areas.set(page, area);
+    return area;
   }
 
   floats(address: number, count: number): FloatArray {

@@ -3,6 +3,7 @@
 import { BackendError } from '../backend.js';
 import { inNode, nodeModule } from '../platform.js';
 import { type Heap, padded } from './heap.js';
+import { runScript } from './script.js';
 import { Control, SPINS_BEFORE_SLEEP, WORKER_SOURCE, type WorkerMessage } from './worker.js';
 
 type Run = (task: number, scratch: number) => void;
@@ -52,7 +53,10 @@ async function startThread(): Promise<Thread> {
 }
 
 export class Pool {
-  private readonly kernels: Run[] = [];
+  /** The first runs a script. */
+  private readonly kernels: Run[] = [
+    (task, scratch) => runScript(new Int32Array(this.heap.memory.buffer), this.control[Control.scripts + task], this.kernels, scratch),
+  ];
   private readonly control: Int32Array;
   private scratch = 0;
   private scratchBytes = 0;
@@ -115,6 +119,11 @@ export class Pool {
       if (inNode && spins > SPINS_BEFORE_SLEEP) Atomics.wait(control, Control.unfinished, left);
     }
     if (Atomics.load(control, Control.failed)) throw workerFailure('a kernel trapped');
+  }
+
+  runScripts(starts: readonly number[]): void {
+    this.control.set(starts, Control.scripts);
+    this.run(0, starts.length);
   }
 
   stop(): void {

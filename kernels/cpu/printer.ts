@@ -35,7 +35,7 @@ export class Scope {
     const { builder, simd } = this.printer;
     if (expr.op === 'constant') return simd.constant(expr.value);
     let code: Code;
-    if (expr.op === 'scalar') code = simd.loadSplat(0, UNIFORMS_ADDRESS + Number(expr.name) * simd.bytes);
+    if (expr.op === 'scalar') code = simd.loadSplat(0, this.printer.area + UNIFORMS_ADDRESS + Number(expr.name) * simd.bytes);
     else if (expr.args.length === 0) code = this.read(expr);
     else code = simd.operation(expr.op as Operation, expr.args.map(this.value));
     const { get } = builder.vector(code);
@@ -62,12 +62,14 @@ export class Printer {
     readonly simd: Simd,
     readonly shape: Triple,
     readonly layouts: Readonly<Record<string, Layout>>,
+    /** The page that its arguments are in. */
+    readonly area: number,
   ) {
     this.names = Object.keys(layouts);
   }
 
   argument(position: number): Code {
-    return this.builder.int(i32.load(ARGUMENTS_ADDRESS + 4 * (this.names.length + position))).get;
+    return this.builder.int(i32.load(this.area + ARGUMENTS_ADDRESS + 4 * (this.names.length + position))).get;
   }
 
   layout(buffer: string): ByteLayout {
@@ -79,7 +81,7 @@ export class Printer {
     const { strides } = this.layout(buffer);
     return indices.reduce<Code>(
       (total, at, axis) => (at === undefined || !strides[axis] ? total : i32.add(total, i32.mul(at, strides[axis]))),
-      i32.load(ARGUMENTS_ADDRESS + 4 * this.names.indexOf(buffer)),
+      i32.load(this.area + ARGUMENTS_ADDRESS + 4 * this.names.indexOf(buffer)),
     );
   }
 

@@ -1,5 +1,6 @@
 // Writes WebAssembly modules of one function, `run(task, scratch)`, straight to the binary format. Kernels use a few
 // dozen opcodes, and loading an assembler would take longer than a small run does.
+import { BackendError } from '../backend.js';
 
 /** Bytes, nested freely. */
 export type Code = readonly (number | Code)[];
@@ -9,6 +10,8 @@ export type Int = number | Code;
 
 export const PAGE_BYTES = 65536;
 export const MAX_PAGES = 65536;
+/** Engines allow 50,000, with the two arguments. */
+const MAX_LOCALS = 49_998;
 
 const I32 = 0x7f;
 const V128 = 0x7b;
@@ -122,6 +125,10 @@ export class FunctionBuilder {
   }
 
   private local(type: number, value: Int): Local {
+    if (this.locals.length === MAX_LOCALS) {
+      const remedy = 'Simplify the equations, or give their fixed parts as arrays.';
+      throw new BackendError('range', `a kernel needs over ${MAX_LOCALS} values, the limit of WebAssembly`, remedy);
+    }
     const position = unsigned(this.locals.push(type) + 1);
     const local: Local = { get: [0x20, position], set: (next) => this.emit(int(next), [0x21], position) };
     local.set(value);

@@ -1,4 +1,5 @@
 // What each extra thread runs. It is passed as text so that it survives any bundler and needs no file of its own.
+import { runScript } from './script.js';
 
 /** Positions of the pool's counters in shared memory, a cache line apart where threads contend for them. */
 export const Control = {
@@ -11,6 +12,8 @@ export const Control = {
   scratchBytes: 6,
   unclaimed: 16,
   unfinished: 32,
+  /** Where each script starts. */
+  scripts: 48,
 };
 
 /** The next launch usually follows within microseconds, far sooner than a sleeping thread wakes. */
@@ -25,7 +28,8 @@ export type WorkerMessage =
 export const WORKER_SOURCE = `
 const Control = ${JSON.stringify(Control)};
 const port = typeof require === 'function' ? require('node:worker_threads').parentPort : self;
-const kernels = [];
+const runScript = ${runScript};
+const kernels = [(task, scratch) => runScript(new Int32Array(memory.buffer), control[Control.scripts + task], kernels, scratch)];
 let memory, control, thread;
 
 function serve() {

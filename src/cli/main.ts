@@ -4,9 +4,12 @@ import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { ModelError, RunError } from '../errors.js';
 import { packageFolder } from '../model/load.js';
+import type { ModesFlags } from './modes.js';
 import type { RunFlags } from './run.js';
 
 const Exit = { done: 0, failed: 1, badInput: 2 };
+
+const repeated = (one: string, all: string[] = []): string[] => [...all, one];
 
 const { version } = JSON.parse(readFileSync(join(await packageFolder(), 'package.json'), 'utf8'));
 const program = new Command('linesweep')
@@ -19,16 +22,26 @@ program
   .description('run a model, and write its final field, a picture and a summary')
   .argument('<model>', 'a YAML or JSON file, or the name of a built-in problem')
   .option('--out <dir>', 'where the results go (default: out/MODEL)')
-  .option('--set <key=value>', 'change a value, as in grid.x.points=1025; repeatable', (one, all: string[] = []) => [
-    ...all,
-    one,
-  ])
+  .option('--set <key=value>', 'change a value, as in grid.x.points=1025; repeatable', repeated)
   .option('--backend <name>', 'auto, cpu, webgpu or gpujs')
   .option('--precision <name>', 'f64 or f32')
   .option('--method <name>', 'auto, or one that `linesweep list` shows')
   .option('--threads <count>', 'threads of the cpu back end')
   .option('--json', 'print the summary as JSON')
   .action(async (model: string, flags: RunFlags) => (await import('./run.js')).run(model, flags));
+
+program
+  .command('modes')
+  .description("find the guided modes of a beam model's guide")
+  .argument('<model>', 'a YAML or JSON file, or the name of a built-in problem')
+  .option('--out <dir>', 'where the results go (default: out/MODEL)')
+  .option('--set <key=value>', 'change a value, as in beam.points=513; repeatable', repeated)
+  .option('--count <number>', 'the most modes to find')
+  .option('--backend <name>', 'auto, cpu, webgpu or gpujs')
+  .option('--precision <name>', 'f64 or f32')
+  .option('--threads <count>', 'threads of the cpu back end')
+  .option('--json', 'print the modes as JSON')
+  .action(async (model: string, flags: ModesFlags) => (await import('./modes.js')).modes(model, flags));
 
 program
   .command('init')

@@ -3,8 +3,9 @@ import { formatNumber, RunError } from '../errors.js';
 import { checkFolder, type FileContents, replaceFiles } from '../io/folder.js';
 import { resultFiles, summaryText } from '../io/result-files.js';
 import { loadModel } from '../model/load.js';
+import type { BeamResult } from '../optics/run/result.js';
 import type { Result, Summary } from '../run/result.js';
-import { solveRecording } from '../run/simulation.js';
+import { isBeamModel, solveRecording } from '../run/simulation.js';
 import { applyAssignments, setValue } from './overrides.js';
 import { ProgressBar } from './progress.js';
 import { SpaceTime } from './space-time.js';
@@ -19,7 +20,7 @@ export interface RunFlags {
   json?: boolean;
 }
 
-function report(summary: Summary, folder: string, files: FileContents): string {
+function report(summary: Summary, folder: string, files: FileContents, more: readonly string[]): string {
   const { backend, precision, adapter, software, threads, steps, seconds, time } = summary;
   const size = Object.values(summary.grid)
     .map(({ points }) => points)
@@ -34,6 +35,8 @@ function report(summary: Summary, folder: string, files: FileContents): string {
     ...Object.entries(summary.error ?? {}).map(
       ([name, { max, rms }]) => `error in ${name}: largest ${formatNumber(max, 3)}, rms ${formatNumber(rms, 3)}`,
     ),
+    ...(summary.stopped ? [`Stopped early by time.${summary.stopped}.`] : []),
+    ...more,
     ...summary.notes,
     `Wrote ${[...files.keys()].join(', ')} to ${folder}\n`,
   ].join('\n');
@@ -66,7 +69,11 @@ export async function run(fileOrName: string, flags: RunFlags): Promise<void> {
   }
   const folder = flags.out ?? join('out', basename(fileOrName, extname(fileOrName)));
   checkFolder(folder, [
-    ...Object.keys(model.initial ?? {}).flatMap((name) => [`${name}.npy`, `${name}.png`, `${name}.spacetime.png`]),
+    ...Object.keys(isBeamModel(model) ? { A: 0 } : (model.initial ?? {})).flatMap((name) => [
+      `${name}.npy`,
+      `${name}.png`,
+      `${name}.spacetime.png`,
+    ]),
     'series.csv',
     'summary.json',
   ]);
@@ -79,7 +86,9 @@ export async function run(fileOrName: string, flags: RunFlags): Promise<void> {
       throw error;
     });
   warn(result.summary);
-  const files = resultFiles(result, new Map(await spaceTime.pictures()));
+  const beam = isBeamModel(model) ? await import('./beam-files.js') : undefined;
+  const files = resultFiles(result, beam ? beam.beamFiles(result as BeamResult) : new Map(await spaceTime.pictures()));
   replaceFiles(folder, files);
-  process.stdout.write(flags.json ? summaryText(result.summary) : report(result.summary, folder, files));
+  const more = beam ? [beam.beamReport(result as BeamResult)] : [];
+  process.stdout.write(flags.json ? summaryText(result.summary) : report(result.summary, folder, files, more));
 }

@@ -52,9 +52,9 @@ export class KernelBuilder {
     return this.withHeld(await this.backend.sweep({ ...where, ...line, buffers, output }), buffers);
   }
 
-  async largest(label: string, value: Expr, box?: Box): Promise<Reduce> {
+  async largest(label: string, value: Expr, box?: Box, combine: 'max' | 'sum' = 'max'): Promise<Reduce> {
     const buffers = this.buffersIn([value]);
-    return this.withHeld(await this.backend.reduce({ label, buffers, combine: 'max', value, box }), buffers);
+    return this.withHeld(await this.backend.reduce({ label, buffers, combine, value, box }), buffers);
   }
 
   private withHeld<Result>(

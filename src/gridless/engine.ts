@@ -5,15 +5,17 @@ import { formatNumber, RunError } from '../errors.js';
 import { createMethod } from '../methods/create.js';
 import type { HostEquations } from '../methods/host-system.js';
 import type { Problem } from '../model/problem.js';
-import type { Field } from '../model/types.js';
 import { makeConsistent } from '../ode/dae-start.js';
 import { SolverError } from '../ode/error.js';
-import { type Schedule, stretchesOf } from '../ode/schedule.js';
+import type { Schedule } from '../ode/schedule.js';
 import { OdeStepper } from '../ode/stepper.js';
 import { jumpCaution } from '../run/cautions.js';
 import type { Engine } from '../run/engine.js';
+import { stretchesOf } from '../run/fixed-steps.js';
+import { type Frame, frameTimes } from '../run/frames.js';
 import { equalStepCaution } from '../run/method-fit.js';
 import type { FieldError, Result, Summary } from '../run/result.js';
+import { Ending } from './ending.js';
 import { equationsOf } from './equations.js';
 import { type GridlessMethod, methodFor } from './method.js';
 import { residualsOf, type Unknown } from './residuals.js';
@@ -25,6 +27,8 @@ const BLOWN_UP = 1e3;
 
 class GridlessEngine implements Engine {
   readonly patience = Number.POSITIVE_INFINITY;
+  readonly frameTimes: readonly number[];
+  private readonly ending: Ending;
   private readonly series: Series;
   private readonly unknowns: readonly Unknown[];
   private readonly firstSize: number;
@@ -36,6 +40,9 @@ class GridlessEngine implements Engine {
     private readonly mend: ((state: Float64Array, t: number) => void) | undefined,
     private readonly said: Pick<Summary, 'warnings' | 'notes'>,
   ) {
+    const { time, recording } = problem;
+    this.frameTimes = frameTimes(recording.frames, time, time.steps ? stretchesOf(time, time.steps) : []);
+    this.ending = new Ending(problem, method.residuals, stepper);
     this.series = new Series(stepper);
     this.unknowns = method.residuals.unknowns;
     this.firstSize = Math.max(...stepper.state.all.map(Math.abs)) || 1;
@@ -53,6 +60,10 @@ class GridlessEngine implements Engine {
     return this.stepper.work.accepted;
   }
 
+  get isDone(): boolean {
+    return this.stepper.isDone || this.ending.memory.stopped !== undefined;
+  }
+
   async step(limit: number): Promise<void> {
     const { stepper } = this;
     try {
@@ -60,6 +71,7 @@ class GridlessEngine implements Engine {
       if (stepper.schedule.stops.includes(stepper.time)) this.mend?.(stepper.state.all, stepper.time);
       await stepper.step(limit);
       await this.series.afterStep();
+      await this.ending.afterStep();
     } catch (error) {
       throw error instanceof SolverError ? this.explain(error) : error;
     }
@@ -71,15 +83,22 @@ class GridlessEngine implements Engine {
 
   dispose(): void {}
 
+  async frame(): Promise<Frame> {
+    const fields = this.unknowns.flatMap(({ quantity, part }, at) => {
+      const values = [...this.stepper.state.all.subarray(at, at + quantity.planes)];
+      const [re, im] = values.map((value) => ndarray(Float64Array.of(value), []));
+      return part === 'im' ? [] : [[quantity.name, im ? { re, im } : re]];
+    });
+    return { time: this.time, fields: Object.fromEntries(fields), coordinates: {} };
+  }
+
   async result(seconds: Summary['seconds']): Promise<Result> {
-    const { problem, stepper, unknowns, time } = this;
-    const [fields, errors]: [[string, Field][], [string, FieldError][]] = [[], []];
+    const { problem, stepper, unknowns, time, ending } = this;
+    const errors: [string, FieldError][] = [];
     const warnings = [...this.said.warnings];
     for (const [at, { quantity, part }] of unknowns.entries()) {
       if (part === 'im') continue;
       const values = stepper.state.all.subarray(at, at + quantity.planes);
-      const [re, im] = [...values].map((value) => ndarray(Float64Array.of(value), []));
-      fields.push([quantity.name, im ? { re, im } : re]);
       if (!quantity.exact) continue;
       const exact = [quantity.exact.re, quantity.exact.im].map(scalarEvaluator({ t: time }));
       const max = Math.hypot(exact[0] - values[0], exact[1] - (values[1] ?? 0));
@@ -92,9 +111,12 @@ class GridlessEngine implements Engine {
     }
     const names = unknowns.map(({ quantity: { name, planes }, part }) => (planes > 1 ? `${name}.${part}` : name));
     return {
-      fields: Object.fromEntries(fields),
+      fields: (await this.frame()).fields,
       coordinates: {},
-      series: this.series.columns([problem.time.name, ...names]),
+      series: this.series.columns([problem.time.name, ...names, ...ending.names], (t, y) => [
+        ...y.subarray(0, names.length),
+        ...ending.read(t, y),
+      ]),
       summary: {
         formatVersion: 1,
         ...{ backend: 'cpu', adapter: 'JavaScript', software: false, threads: 1, precision: 'f64' },
@@ -103,6 +125,7 @@ class GridlessEngine implements Engine {
         spaceOrder: null,
         grid: {},
         time: { name: problem.time.name, from: problem.time.from, reached: time },
+        ...(ending.memory.stopped && { stopped: ending.memory.stopped }),
         steps: this.steps,
         rejected: stepper.work.rejected,
         seconds: { ...seconds },
@@ -147,9 +170,8 @@ export async function gridlessEngine(problem: Problem): Promise<Engine> {
     ...(reason ? [`The method is ${name}: ${reason}.`] : []),
     ...requireStart(problem, whole, equations, initial, mend),
   ];
-  const hasEqualSteps = 'steps' in schedule;
-  const stretches = stretchesOf(schedule).map((each) => ({ ...each, h: (each.to - each.from) / each.steps }));
-  const cautions = hasEqualSteps
+  const stretches = 'steps' in schedule && stretchesOf(problem.time, schedule.steps);
+  const cautions = stretches
     ? [equalStepCaution(name, kind === 'second-order'), jumpCaution(problem, stretches, jumps)]
     : [];
   const warnings = [...problem.findings.warnings, ...cautions.filter((each) => each !== undefined)];

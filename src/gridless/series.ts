@@ -31,14 +31,14 @@ export class Series {
     this.stride *= 2;
   }
 
-  /** The first name is that of time, and the rest those of the unknowns. */
-  columns([time, ...names]: readonly string[]): Record<string, Float64Array> {
+  /** The first name is that of time, and the rest those of the `values` of a state. */
+  columns(
+    [time, ...names]: readonly string[],
+    values: (t: number, y: Float64Array) => number[],
+  ): Record<string, Float64Array> {
     const { stepper } = this;
-    const isCurrent = this.rows[this.rows.length - 1].t === stepper.time;
-    const rows = isCurrent ? this.rows : [...this.rows, { t: stepper.time, y: stepper.state.all }];
-    return Object.fromEntries([
-      [time, Float64Array.from(rows, ({ t }) => t)],
-      ...names.map((name, at) => [name, Float64Array.from(rows, ({ y }) => y[at])]),
-    ]);
+    const rows = [...this.rows.filter(({ t }) => t < stepper.time), { t: stepper.time, y: stepper.state.all }];
+    const table = rows.map(({ t, y }) => [t, ...values(t, y)]);
+    return Object.fromEntries([time, ...names].map((name, at) => [name, Float64Array.from(table, (row) => row[at])]));
   }
 }

@@ -9,6 +9,7 @@ import { drawSeries, type SeriesPanel } from './plot/series.js';
 
 /** A range of this many times its least value is plotted by its logarithm. */
 const WIDE_RANGE = 1e3;
+const MOST_PANELS = 12;
 
 export const summaryText = (summary: Summary): string => `${JSON.stringify(summary, null, 2)}\n`;
 
@@ -41,6 +42,14 @@ export function resultFiles(
         : drawField({ name, axes, re, im, caption });
     files.set(`${name}.png`, [picture]);
   }
-  if (series) files.set('series.csv', encodeCsv(series));
+  // A beam brings its own.
+  if (series && !summary.beam) {
+    const readings = Object.keys(series)
+      .slice(1)
+      .filter((name) => !Object.hasOwn(fields, name.split('.')[0]));
+    const panels = readings.slice(0, MOST_PANELS).map((name) => panelOf(series, [name], name));
+    files.set('series.csv', encodeCsv(series));
+    if (panels.length > 0) files.set('series.plot.png', [drawSeries('Probes and integrals', panels)]);
+  }
   return new Map([...files, ...more, ['summary.json', [new TextEncoder().encode(summaryText(summary))]]]);
 }

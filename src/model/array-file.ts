@@ -33,11 +33,16 @@ async function decodeFile(file: string, name: string): Promise<FileArray> {
   return { ...array, origin: { name, doubts, skipped, isText: true } };
 }
 
-export async function readArrayFile(data: { file: string }, path: Path, source: Source): Promise<FileArray> {
+export async function readArrayFile(
+  data: { file: string },
+  path: Path,
+  source: Source,
+  beside: string,
+): Promise<FileArray> {
   const name = data.file;
   if (!inNode) throw source.error(path, `a page cannot open ${name}`, 'Give the values as an ndarray.');
   const { dirname, resolve } = await nodeModule('node:path');
-  const file = resolve(dirname(sourceOf(data).file ?? ''), name);
+  const file = resolve(dirname(sourceOf(data).file ?? beside), name);
   try {
     return await decodeFile(file, name);
   } catch (error) {

@@ -3,41 +3,21 @@ import ndarray, { type NdArray } from 'ndarray';
 import * as z from '../../kernels/expr/complex.js';
 import type { Expr, HostArray } from '../../kernels/expr/node.js';
 import { constant, hostArray } from '../../kernels/expr/real.js';
-import { inNode, nodeModule } from '../../kernels/platform.js';
 import { stridesOf, triple, wrap } from '../../kernels/space.js';
 import type { NpyArray } from '../io/npy.js';
 import type { Axis } from './grid.js';
 import { isNdArray } from './schema.js';
-import { type Path, type Source, sourceOf } from './source.js';
+import type { Path, Source } from './source.js';
 import type { Data, Expression } from './types.js';
 
-async function readFile(data: { file: string }, path: Path, source: Source, beside: string): Promise<NpyArray> {
-  const name = data.file;
-  if (!inNode) throw source.error(path, `a page cannot open ${name}`, 'Give the values as an ndarray.');
-  const [files, { dirname, resolve }, { decodeNpy, NpyError }] = await Promise.all([
-    nodeModule('node:fs/promises'),
-    nodeModule('node:path'),
-    import('../io/npy.js'),
-  ]);
-  const file = resolve(dirname(sourceOf(data).file ?? beside), name);
-  try {
-    return decodeNpy(await files.readFile(file));
-  } catch (error) {
-    if (error instanceof NpyError)
-      throw source.error(path, `${name}: ${error.message.replace(/\.$/, '')}`, error.remedy);
-    const { code, message } = error as NodeJS.ErrnoException;
-    throw source.error(path, `cannot read ${file} (${code ?? message})`, "Give its path from the model file's folder.");
-  }
-}
-
-/** A file is looked for beside the model that `data` came from, or else beside the file `beside`. */
+/** A file is looked for beside the model that names it, or else `beside` another file. */
 export async function readArray(
   data: Exclude<Data, Expression>,
   path: Path,
   source: Source,
   beside = '',
 ): Promise<NpyArray> {
-  if ('file' in data) return readFile(data, path, source, beside);
+  if ('file' in data) return (await import('./array-file.js')).readArrayFile(data, path, source, beside);
   const { default: ops } = await import('ndarray-ops');
   const packed = (view: NdArray): Float64Array => {
     const values = new Float64Array(view.size);

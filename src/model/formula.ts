@@ -43,7 +43,7 @@ export class Formula {
     kind: 'expression' | 'equation',
   ) {
     this.tree = parse(text, kind, this.refuse, context.isDefined);
-    this.value = this.meaning(this.tree);
+    this.value = context.calculus.growth.bounded(this.tree, this.refuse, () => this.meaning(this.tree));
   }
 
   get scalar(): z.Complex {

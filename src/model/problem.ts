@@ -4,12 +4,14 @@ import { suggest } from '../errors.js';
 import type { NpyArray } from '../io/npy.js';
 import { readArray } from './arrays.js';
 import { type Calculus, type Direction, orderAlong } from './calculus.js';
+import { checkFieldFiles, checkGridSize } from './extent.js';
 import type { Findings, Formula } from './formula.js';
 import { type Axis, type Face, faceName, facesOf, isCentre } from './grid.js';
 import { checkNames, fieldNames } from './names.js';
+import { type Recording, readRecording } from './output.js';
 import { checkShape } from './schema.js';
 import { Scope } from './scope.js';
-import { type Path, parseModel, type Source, sourceOf } from './source.js';
+import { admitModel, type Path, type Source, sourceOf } from './source.js';
 import { readTiming, type Timing } from './time.js';
 import type { Data, Model, SolverSettings } from './types.js';
 
@@ -42,6 +44,7 @@ export interface Problem {
   /** Both ends of every axis that is not periodic. */
   readonly boundaries: readonly Boundary[];
   readonly time: Timing;
+  readonly recording: Recording;
   readonly solver: SolverSettings;
 }
 
@@ -83,33 +86,38 @@ function read(
 ): Problem {
   const scope = new Scope(model, source, arrays, complexFields);
   const { axes, calculus, findings } = scope;
+  checkGridSize(axes, source);
+  for (const warning of source.warnings) findings.warnings.add(warning);
   scope.checkParameters();
   const names = Object.keys(model.initial);
   const exact = new Map(Object.entries(model.exact ?? {}));
   for (const name of exact.keys()) {
     if (!names.includes(name)) throw source.error(['exact', name], `"${name}" is not a field`, suggest(name, names));
   }
-  if (model.output?.frames !== undefined) {
-    findings.warnings.add('output.frames is not supported: only the final state is kept.');
-  }
+  const fields = fieldNames(model).map((name): FieldDefinition => {
+    const quantity = (key: string): Quantity => ({
+      name: key,
+      planes: complexFields.has(name) ? 2 : 1,
+      initial: scope.known(model.initial[key], ['initial', key]),
+      exact: exact.has(key) ? scope.known(exact.get(key) as Data, ['exact', key]) : undefined,
+    });
+    const rate = `${name}_${scope.timeName}`;
+    return { ...quantity(name), velocity: names.includes(rate) ? quantity(rate) : undefined };
+  });
+  const equations = readEquations(model.equations, ['equations'], scope);
+  const [boundaries, time] = [readBoundaries(model, scope), readTiming(model.time, scope)];
+  const quantities = fields.flatMap((field) => (field.velocity ? [field, field.velocity] : field));
+  const recording = readRecording(model, time, quantities, scope);
   return {
     source,
     calculus,
     findings,
     axes,
-    fields: fieldNames(model).map((name) => {
-      const quantity = (key: string): Quantity => ({
-        name: key,
-        planes: complexFields.has(name) ? 2 : 1,
-        initial: scope.known(model.initial[key], ['initial', key]),
-        exact: exact.has(key) ? scope.known(exact.get(key) as Data, ['exact', key]) : undefined,
-      });
-      const rate = `${name}_${scope.timeName}`;
-      return { ...quantity(name), velocity: names.includes(rate) ? quantity(rate) : undefined };
-    }),
-    equations: readEquations(model.equations, ['equations'], scope),
-    boundaries: readBoundaries(model, scope),
-    time: readTiming(model.time, scope),
+    fields,
+    equations,
+    boundaries,
+    time,
+    recording,
     solver: model.solver ?? {},
   };
 }
@@ -146,9 +154,10 @@ function fieldsMadeComplex({ fields, equations, boundaries, calculus }: Problem)
 }
 
 export async function readProblem(input: Model | string): Promise<Problem> {
-  const given = typeof input === 'string' ? parseModel(input) : input;
+  const given = admitModel(input);
   const source = sourceOf(given);
   const model = checkShape(given, source);
+  checkFieldFiles(Object.keys(model.initial), source);
   checkNames(model, source);
   const arrays = new Map<Data, NpyArray>();
   for (const section of ['parameters', 'initial', 'exact'] as const) {

@@ -37,6 +37,7 @@ export function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
     'a number, an expression or { file: name.npy }',
   );
   const collocation = zod.string().check(zod.regex(COLLOCATION_NAME)) as zod.ZodMiniType<MethodName>;
+  const point = zod.union([zod.record(zod.string(), expression), zod.array(expression)], 'a point, such as { x: 0.5 }');
   const named = zod.record(zod.string(), data);
   const axis = zod.strictObject({
     from: expression,
@@ -65,6 +66,8 @@ export function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
       rtol: optional(expression, 'The relative error allowed in one step.'),
       atol: optional(expression, 'The absolute error allowed in one step.'),
       stops: optional(zod.array(expression), 'Times on which a step must end.'),
+      until: optional(zod.string(), 'The run stops once this condition holds anywhere.'),
+      steady: optional(expression, 'The run stops once the fields change at less than this relative rate.'),
     }),
     solver: zod.optional(
       zod.strictObject({
@@ -81,7 +84,24 @@ export function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
       }),
     ),
     exact: optional(named, 'The exact solution. The summary then reports the error.'),
-    output: zod.optional(zod.strictObject({ frames: zod.optional(count) })),
+    output: zod.optional(
+      zod.strictObject({
+        frames: optional(
+          zod.union([count, zod.array(expression)], 'a whole number, or a list of times'),
+          'How many, or their times.',
+        ),
+        probes: optional(
+          zod.union([zod.record(zod.string(), point), zod.array(point)], 'points by name, as in middle: { x: 0.5 }'),
+          'Every field is followed at these points.',
+        ),
+        integrals: optional(
+          zod.record(zod.string(), expression),
+          'Expressions in the fields, integrated over the grid.',
+        ),
+        vtk: optional(zod.boolean(), 'Also write VTK image files, for ParaView.'),
+        animation: optional(zod.boolean(), 'Also animate the frames.'),
+      }),
+    ),
   });
 }
 
@@ -96,11 +116,6 @@ function keysAllowedAt(path: Path): string[] {
   return Object.keys((node?.anyOf?.at(-1) ?? node)?.properties ?? {});
 }
 
-/** Keys of kinds of model that cannot be solved, which a list of spellings would not explain. */
-const UNSUPPORTED_KEYS = new Map([
-  ['beam', 'Optical paths are not supported: write the paraxial equation, as `linesweep init paraxial` does.'],
-]);
-
 const TYPE_NAMES: Record<string, string> = {
   object: 'keys with values',
   record: 'keys with values',
@@ -114,9 +129,7 @@ export function explain(issue: zod.core.$ZodIssue, source: Source, keysAt = keys
   if (issue.code === 'unrecognized_keys') {
     const [key] = issue.keys;
     // In { to: max(a, b) } YAML ends the value at the comma, and takes the rest for a key.
-    const remedy = /[()]/.test(key)
-      ? 'Inside { }, put an expression that has commas in quotes.'
-      : UNSUPPORTED_KEYS.get(key);
+    const remedy = /[()]/.test(key) ? 'Inside { }, put an expression that has commas in quotes.' : undefined;
     return source.error([...path, key], `unknown key "${key}"`, remedy ?? suggest(key, keysAt(path)));
   }
   const expected = (issue.code === 'invalid_type' && TYPE_NAMES[issue.expected]) || issue.message;

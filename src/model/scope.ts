@@ -4,6 +4,7 @@ import { type Expr, nodesOf } from '../../kernels/expr/node.js';
 import { variable } from '../../kernels/expr/real.js';
 import { suggest } from '../errors.js';
 import type { NpyArray } from '../io/npy.js';
+import { fitToGrid } from './array-fit.js';
 import { arrayOnGrid } from './arrays.js';
 import { Calculus, type Direction, TIME } from './calculus.js';
 import { type Context, type Findings, Formula, type Value } from './formula.js';
@@ -76,6 +77,16 @@ export class Scope {
     return new Formula(context, path, text, kind);
   }
 
+  /** Reads with some more names, which hide any others. */
+  withNames<T>(names: ReadonlyMap<string, z.Complex>, read: () => T): T {
+    const before = new Map(this.definitions);
+    for (const [name, value] of names) this.definitions.set(name, () => value);
+    const result = read();
+    this.definitions.clear();
+    for (const [name, definition] of before) this.definitions.set(name, definition);
+    return result;
+  }
+
   /** A function of position and time alone. */
   known(data: Data, path: Path): z.Complex {
     const value = this.value(data, path);
@@ -107,7 +118,8 @@ export class Scope {
   private value(data: Data, path: Path): Value {
     if (typeof data === 'number') return z.complex(data);
     if (typeof data === 'string') return this.formula(data, path, 'expression').value;
-    return arrayOnGrid(this.arrays.get(data) as NpyArray, this.axes, path, this.source);
+    const array = fitToGrid(this.arrays.get(data) as NpyArray, this.axes, path, this.source, this.findings.warnings);
+    return arrayOnGrid(array, this.axes, path, this.source);
   }
 
   private axis(name: string): Axis {

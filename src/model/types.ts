@@ -13,7 +13,7 @@ export interface ComplexField {
 
 export type Field = RealField | ComplexField;
 
-/** An expression, or one value a node: from a .npy file, or from an ndarray when the model is an object. */
+/** An expression, or one value a node: from a .npy, CSV or text file, or from an ndarray when the model is an object. */
 export type Data = Expression | { file: string } | NdArray | { re: NdArray; im: NdArray };
 
 export interface GridAxis {
@@ -37,6 +37,10 @@ export interface TimeSpan {
   atol?: Expression;
   /** Times on which a step must end. */
   stops?: Expression[];
+  /** A condition on the fields, time, probes and integrals. The run stops once it holds anywhere. */
+  until?: string;
+  /** The run stops once every field changes by less than this share of its peak in a unit of time. */
+  steady?: Expression;
 }
 
 export interface SolverSettings {
@@ -49,6 +53,22 @@ export interface SolverSettings {
   backend?: 'auto' | 'cpu' | 'webgpu' | 'gpujs';
   precision?: 'f32' | 'f64';
   threads?: number;
+}
+
+/** Coordinates by axis, or in the order of the axes. */
+type Point = Record<string, Expression> | Expression[];
+
+export interface Output {
+  /** How many, from the start to the end; or their times. */
+  frames?: number | Expression[];
+  /** Every field is followed at these points. */
+  probes?: Record<string, Point> | Point[];
+  /** Expressions in the fields, integrated over the grid. */
+  integrals?: Record<string, Expression>;
+  /** The command also writes VTK image files. */
+  vtk?: boolean;
+  /** The command also animates the frames. */
+  animation?: boolean;
 }
 
 export interface Model {
@@ -69,5 +89,5 @@ export interface Model {
   solver?: SolverSettings;
   /** If given, the summary reports the error against it. */
   exact?: Record<string, Data>;
-  output?: { frames?: number };
+  output?: Output;
 }

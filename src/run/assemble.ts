@@ -7,6 +7,7 @@ import { Analysis } from '../discretise/analysis.js';
 import { atTime } from '../discretise/mesh.js';
 import { freeBox } from '../discretise/well-posed.js';
 import { RunError } from '../errors.js';
+import { factsOf } from '../methods/catalogue.js';
 import type { Problem } from '../model/problem.js';
 import { AdaptiveSteps } from './adaptive-steps.js';
 import { jumpCautions, underflowCautions } from './cautions.js';
@@ -14,11 +15,12 @@ import { type Choice, chooseBackend, cpuChoice, DEFAULT_RTOL, openBackend } from
 import { chooseMethod, type MethodChoice } from './choose-method.js';
 import { Diagnosis } from './diagnosis.js';
 import { FixedSteps, stretchesOf } from './fixed-steps.js';
-import { Gauges, type Measure, readView } from './gauges.js';
+import { Gauges, type Measure } from './gauges.js';
 import { generalPlan } from './general-plan.js';
 import { Growth, growthTests } from './growth.js';
 import { jumpsOf } from './jumps.js';
 import type { DeviceState, Plan, View } from './plan.js';
+import { inState } from './readings.js';
 import { ResolutionWatch } from './resolution.js';
 import { splitPlan } from './split-plan.js';
 import type { Stepper, Workspace } from './stepper.js';
@@ -29,6 +31,7 @@ export interface Assembly {
   readonly analysis: Analysis;
   readonly methodName: string;
   readonly plan: Plan;
+  readonly gauges: Gauges;
   readonly stepper: Stepper;
   readonly watch: ResolutionWatch;
   readonly warnings: readonly string[];
@@ -105,17 +108,13 @@ async function adaptiveSteps(setting: Setting): Promise<Stepper> {
 
 /** Growth that does not depend on the state is no sign of a blow-up, and only earns a warning. */
 async function growthMeasure({ analysis, plan, gauges }: Setting): Promise<Measure | undefined> {
-  const { calculus, mesh } = analysis;
+  const { calculus } = analysis;
   const levels = growthTests(analysis).map(({ exceeds }) => {
     const [doubtful, fatal] = Object.values(Growth).map((rate) => exceeds(real.div(real.scalar('h'), rate)));
     return calculus.unknownsIn(z.complex(fatal)).length > 0 ? real.select(fatal, 2, doubtful) : doubtful;
   });
-  const onDevice = calculus.replace(z.complex(real.largest(levels)), (jet) => {
-    const isIt = ({ name, rateOf }: View): boolean =>
-      jet.kind === 'jet' && jet.field === (jet.directions.length > 0 ? rateOf : name);
-    return readView(plan.views.find(isIt) as View);
-  });
-  return onDevice.re.op === 'constant' ? undefined : gauges.measure('growth', mesh.sample(onDevice).re);
+  const onDevice = inState(z.complex(real.largest(levels)), analysis, plan.views).re;
+  return onDevice.op === 'constant' ? undefined : gauges.measure('growth', onDevice);
 }
 
 async function fixedSteps(setting: Setting, steps: number): Promise<Stepper> {
@@ -174,11 +173,11 @@ async function assembleOn(
   const { steps } = problem.time;
   const stepper = await (steps === undefined ? adaptiveSteps(setting) : fixedSteps(setting, steps));
   const watch = await ResolutionWatch.create(analysis, views, gauges);
-  return { backend, analysis, methodName: choice.name, plan, stepper, watch, warnings, notes };
+  return { backend, analysis, methodName: choice.name, plan, gauges, stepper, watch, warnings, notes };
 }
 
 async function assembleAs(choice: Choice, analysis: Analysis, method: MethodChoice): Promise<Assembly> {
-  const backend = await openBackend(choice, analysis.problem);
+  const backend = await openBackend(choice, analysis.problem, method.onHost ? 1 : factsOf(method.name).lanes);
   try {
     return await assembleOn(
       backend,

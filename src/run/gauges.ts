@@ -4,6 +4,7 @@ import * as z from '../../kernels/expr/complex.js';
 import type { Scalars } from '../../kernels/expr/evaluate.js';
 import type { Expr } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
+import type { Box } from '../../kernels/space.js';
 import { KernelBuilder, type Launch } from '../discretise/kernel-builder.js';
 import type { State } from '../methods/system.js';
 import type { Plan, View } from './plan.js';
@@ -15,7 +16,7 @@ export const together =
   () =>
     Promise.all(pending.map((each) => each()));
 
-/** The largest value of an expression in the states `a` and `b`. */
+/** The largest value, or the sum, of an expression in the states `a` and `b`. */
 export type Measure = (a: State, scalars?: Scalars, b?: State) => Pending<number>;
 
 export const readView = ({ part, plane, planes }: View, state: 'a' | 'b' = 'a'): z.Complex =>
@@ -68,8 +69,8 @@ export class Gauges {
     return (a, b, atols, rtol) => together(measures.map((measure, at) => measure(a, { atol: atols[at], rtol }, b)));
   }
 
-  async measure(label: string, value: Expr): Promise<Measure> {
-    const launch = await this.builder.largest(label, value);
+  async measure(label: string, value: Expr, combine: 'max' | 'sum' = 'max', box?: Box): Promise<Measure> {
+    const launch = await this.builder.largest(label, value, box, combine);
     return (a, scalars, b = a) => {
       const vectors: Record<string, object> = {};
       for (const part of a.keys()) [vectors[`a${part}`], vectors[`b${part}`]] = [a[part], b[part]];

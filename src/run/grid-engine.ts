@@ -2,7 +2,10 @@
 import type { Problem } from '../model/problem.js';
 import { type Assembly, assemble } from './assemble.js';
 import type { Engine } from './engine.js';
-import { collectResult } from './result.js';
+import { stretchesOf } from './fixed-steps.js';
+import { type Frame, frameTimes } from './frames.js';
+import { Monitor } from './monitor.js';
+import { collectResult, frameOf, type Result, readViews, type Summary } from './result.js';
 
 /** How often to ask whether the solution is still finite: the only thing that fixed steps read back. */
 const VERIFY_SECONDS = { cpu: 0.5, webgpu: 10, gpujs: 10 };
@@ -13,30 +16,79 @@ export interface Recorder {
   record(assembly: Assembly): Promise<void>;
 }
 
+class GridEngine implements Engine {
+  readonly span: Problem['time'];
+  readonly frameTimes: readonly number[];
+  readonly patience: number;
+
+  constructor(
+    readonly assembly: Assembly,
+    private readonly monitor?: Monitor,
+    private readonly recorder?: Recorder,
+  ) {
+    const { time, recording } = assembly.analysis.problem;
+    this.span = time;
+    this.frameTimes = frameTimes(recording.frames, time, time.steps ? stretchesOf(time, time.steps) : []);
+    this.patience = VERIFY_SECONDS[assembly.backend.name];
+  }
+
+  get time(): number {
+    return this.assembly.stepper.time;
+  }
+
+  get steps(): number {
+    return this.assembly.stepper.steps;
+  }
+
+  get isDone(): boolean {
+    return this.time >= this.span.to || this.monitor?.memory.stopped !== undefined;
+  }
+
+  step(limit: number): Promise<void> | void {
+    const { monitor, assembly, time } = this;
+    const { stepper, watch, plan } = assembly;
+    watch.follow(plan.state, stepper);
+    monitor?.beforeStep();
+    const pending = this.record()?.then(() => stepper.step(limit)) ?? stepper.step(limit);
+    if (!monitor) return pending;
+    const follow = (): Promise<void> | undefined => monitor.afterStep(stepper.time - time);
+    return pending ? pending.then(follow) : follow();
+  }
+
+  async finish(): Promise<void> {
+    await this.assembly.backend.finish();
+    if (this.isDone) await this.record();
+  }
+
+  verify(): Promise<void> {
+    return this.assembly.stepper.verify();
+  }
+
+  async frame(): Promise<Frame> {
+    return frameOf(this.assembly, await readViews(this.assembly));
+  }
+
+  async result(seconds: Summary['seconds']): Promise<Result> {
+    const result = await collectResult(this.assembly, seconds);
+    const [series, stopped] = [await this.monitor?.series(), this.monitor?.memory.stopped];
+    return { ...result, ...(series && { series }), summary: { ...result.summary, ...(stopped && { stopped }) } };
+  }
+
+  dispose(): void {
+    this.assembly.backend.dispose();
+  }
+
+  private record(): Promise<void> | undefined {
+    return this.recorder?.isDue(this.time, this.assembly) ? this.recorder.record(this.assembly) : undefined;
+  }
+}
+
 export async function gridEngine(problem: Problem, recorder?: Recorder): Promise<Engine> {
   const assembly = await assemble(problem);
-  const { backend, stepper, watch, plan } = assembly;
-  const record = (): Promise<void> | undefined =>
-    recorder?.isDue(stepper.time, assembly) ? recorder.record(assembly) : undefined;
-  return {
-    span: problem.time,
-    get time() {
-      return stepper.time;
-    },
-    get steps() {
-      return stepper.steps;
-    },
-    patience: VERIFY_SECONDS[backend.name],
-    step(limit) {
-      watch.follow(plan.state, stepper);
-      return record()?.then(() => stepper.step(limit)) ?? stepper.step(limit);
-    },
-    async finish() {
-      await backend.finish();
-      if (stepper.time >= problem.time.to) await record();
-    },
-    verify: () => stepper.verify(),
-    result: (seconds) => collectResult(assembly, seconds),
-    dispose: () => backend.dispose(),
-  };
+  try {
+    return new GridEngine(assembly, await Monitor.create(assembly), recorder);
+  } catch (error) {
+    assembly.backend.dispose();
+    throw error;
+  }
 }

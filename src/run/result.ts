@@ -7,7 +7,9 @@ import { volume } from '../../kernels/space.js';
 import type { Mesh } from '../discretise/mesh.js';
 import { coordinates, GEOMETRIES } from '../model/grid.js';
 import type { Field } from '../model/types.js';
+import type { BeamMeasures } from '../optics/run/result.js';
 import type { Assembly } from './assemble.js';
+import type { Frame } from './frames.js';
 import type { Form } from './plan.js';
 
 /** Moduli of the complex difference from the exact solution, over all nodes. */
@@ -34,12 +36,16 @@ export interface Summary {
   spaceOrder: 1 | 2 | 4 | null;
   grid: Record<string, { from: number; to: number; points: number; periodic: boolean; geometry?: string }>;
   time: { name: string; from: number; reached: number };
+  /** The key of `time` that ended the run early. */
+  stopped?: 'until' | 'steady';
   steps: number;
   rejected: number;
   /** Stepping ends when the device has finished. */
   seconds: { setup: number; stepping: number };
   /** By field, where the model gives `exact`. */
   error?: Record<string, FieldError>;
+  /** At the end of a beam's path. */
+  beam?: BeamMeasures;
   /** Reasons to doubt the result. */
   warnings: string[];
   /** Choices that were made for the user. */
@@ -53,7 +59,7 @@ export interface Result {
    */
   fields: Record<string, Field>;
   coordinates: Record<string, Float64Array>;
-  /** Columns against time, which is the first. A model with no grid has one for each field, or `.re` and `.im`. */
+  /** Columns against time, which is the first. They are the probes and integrals; with no grid, the fields too. */
   series?: Record<string, Float64Array>;
   summary: Summary;
 }
@@ -116,6 +122,19 @@ export async function readViews({ plan, analysis, stepper, backend }: Assembly):
   return plan.views.map(({ part, plane, planes }) => (parts.get(part) as FloatArray[]).slice(plane, plane + planes));
 }
 
+export function frameOf({ plan, analysis: { mesh }, stepper }: Assembly, views: readonly FloatArray[][]): Frame {
+  const shape = mesh.axes.map(({ points }) => points);
+  const fields = views.map((planes, at) => {
+    const [re, im] = planes.map((plane) => ndarray(plane, shape));
+    return [plan.views[at].name, im ? { re, im } : re];
+  });
+  return {
+    time: stepper.time,
+    fields: Object.fromEntries(fields),
+    coordinates: Object.fromEntries(mesh.axes.map((axis) => [axis.name, coordinates(axis)])),
+  };
+}
+
 export async function collectResult(assembly: Assembly, seconds: Summary['seconds']): Promise<Result> {
   const { backend, plan, stepper } = assembly;
   const { mesh, problem } = assembly.analysis;
@@ -124,24 +143,17 @@ export async function collectResult(assembly: Assembly, seconds: Summary['second
     ...stepper.warnings,
     ...(await assembly.watch.warnings(plan.state, stepper.time)),
   ];
-  const fields: [string, Field][] = [];
+  const views = await readViews(assembly);
   const errors: [string, FieldError][] = [];
-  for (const [at, planes] of (await readViews(assembly)).entries()) {
+  for (const [at, planes] of views.entries()) {
     const { name, exact } = plan.views[at];
-    const [re, im] = planes.map((plane) =>
-      ndarray(
-        plane,
-        mesh.axes.map(({ points }) => points),
-      ),
-    );
-    fields.push([name, im ? { re, im } : re]);
     const error = exact && (await errorAgainst(exact, planes, mesh, stepper.time));
     if (error && Number.isFinite(error.rms)) errors.push([name, error]);
     else if (error) warnings.push(`exact.${name} is not finite at some node, so no error is reported.`);
   }
+  const { time: _, ...frame } = frameOf(assembly, views);
   return {
-    fields: Object.fromEntries(fields),
-    coordinates: Object.fromEntries(mesh.axes.map((axis) => [axis.name, coordinates(axis)])),
+    ...frame,
     summary: {
       formatVersion: 1,
       backend: backend.name,

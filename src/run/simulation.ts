@@ -2,10 +2,16 @@
 import { BackendError } from '../../kernels/backend.js';
 import { RunError } from '../errors.js';
 import { readProblem } from '../model/problem.js';
+import { admitModel } from '../model/source.js';
 import type { Model } from '../model/types.js';
+import type { BeamModel } from '../optics/model/types.js';
+import type { BeamResult } from '../optics/run/result.js';
 import type { Engine } from './engine.js';
+import type { Frame } from './frames.js';
 import { gridEngine, type Recorder } from './grid-engine.js';
 import type { Result } from './result.js';
+
+type AnyModel = Model | BeamModel | string;
 
 const BATCH_SECONDS = 0.05;
 
@@ -21,6 +27,8 @@ export interface RunOptions {
   /** Stops the run between steps. The promise then rejects with the signal's reason. */
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
+  /** Is given each of the model's `output.frames`, and awaited. They are not kept. */
+  onFrame?: (frame: Frame) => unknown;
 }
 
 export interface AdvanceOptions extends RunOptions {
@@ -31,13 +39,13 @@ export interface AdvanceOptions extends RunOptions {
 }
 
 /** A run that is advanced piece by piece, with its state left on the device. Await each call before the next. */
-export interface Simulation {
+export interface Simulation<Outcome extends Result = Result> {
   readonly time: number;
   readonly done: boolean;
   /** With neither `steps` nor `to`, runs to the end. */
   advance(options?: AdvanceOptions): Promise<void>;
   /** A copy of the present state. */
-  result(): Promise<Result>;
+  result(): Promise<Outcome>;
   /** Frees its threads and device memory. */
   dispose(): void;
 }
@@ -52,6 +60,8 @@ export function yieldToEvents(): Promise<void> {
 class Run implements Simulation {
   private state: 'idle' | 'busy' | 'disposed' = 'idle';
   private batchSteps = 1;
+  private framesTaken = 0;
+  private readonly slack: number;
   private verifiedAt = now();
   private readonly seconds: { setup: number; stepping: number };
 
@@ -59,6 +69,7 @@ class Run implements Simulation {
     private readonly engine: Engine,
     setupSeconds: number,
   ) {
+    this.slack = 1e-12 * (engine.span.to - engine.span.from);
     this.seconds = { setup: setupSeconds, stepping: 0 };
   }
 
@@ -67,7 +78,7 @@ class Run implements Simulation {
   }
 
   get done(): boolean {
-    return this.time >= this.engine.span.to;
+    return this.engine.isDone;
   }
 
   advance(options: AdvanceOptions = {}): Promise<void> {
@@ -86,45 +97,65 @@ class Run implements Simulation {
     this.engine.dispose();
   }
 
-  private async run({ steps = Number.POSITIVE_INFINITY, to, signal, onProgress }: AdvanceOptions): Promise<void> {
-    const { engine } = this;
+  private async run({
+    steps = Number.POSITIVE_INFINITY,
+    to,
+    signal,
+    onProgress,
+    onFrame,
+  }: AdvanceOptions): Promise<void> {
+    const { engine, slack } = this;
     const { span } = engine;
-    const slack = 1e-12 * (span.to - span.from);
-    const limit = to ?? span.to;
-    if (!(limit >= this.time - slack && limit <= span.to + slack)) {
+    if (to !== undefined && !(to >= this.time - slack && to <= span.to + slack)) {
       throw new RangeError(`cannot advance to ${to}: give a time from ${this.time} to ${span.to}`);
     }
     if (!(steps >= 0 && steps === Math.floor(steps)))
       throw new RangeError(`cannot take ${steps} steps: give a whole number`);
     const lastStep = engine.steps + steps;
-    const isAtEnd = limit >= span.to - slack;
-    const goesOn = (): boolean => engine.steps < lastStep && (isAtEnd ? !this.done : this.time < limit - slack);
-    while (goesOn()) {
+    const before = (time = span.to): number => (time < span.to - slack ? time : span.to);
+    const goesOn = (limit: number): boolean =>
+      !engine.isDone &&
+      (engine.isMidMoment || (engine.steps < lastStep && (limit === span.to || this.time < limit - slack)));
+    await this.takeFrame(onFrame);
+    while (goesOn(before(to))) {
       signal?.throwIfAborted();
       this.requireAlive();
-      const started = now();
-      let taken = 0;
-      for (; taken < this.batchSteps && goesOn(); taken++) {
-        const pending = engine.step(isAtEnd ? span.to : limit);
+      const [started, first] = [now(), engine.steps];
+      const limit = Math.min(before(to), before(engine.frameTimes[this.framesTaken]));
+      const batchEnd = Math.min(lastStep, first + this.batchSteps);
+      while ((engine.steps < batchEnd || engine.isMidMoment) && goesOn(limit)) {
+        const pending = engine.step(limit, batchEnd - engine.steps);
         if (pending) await pending;
       }
       await engine.finish();
-      if (this.done || now() - this.verifiedAt > engine.patience) {
-        await engine.verify();
-        this.verifiedAt = now();
-      }
+      if (this.done || now() - this.verifiedAt > engine.patience) await this.verify();
       const elapsed = now() - started;
       this.seconds.stepping += elapsed;
-      this.batchSteps = Math.max(1, Math.min(4 * this.batchSteps, Math.round((taken * BATCH_SECONDS) / elapsed)));
-      const fraction = (this.time - span.from) / (span.to - span.from);
-      onProgress?.({
-        time: this.time,
-        steps: engine.steps,
-        fraction,
-        secondsLeft: (this.seconds.stepping * (1 - fraction)) / fraction,
-      });
-      if (goesOn()) await yieldToEvents();
+      const affordable = Math.round(((engine.steps - first) * BATCH_SECONDS) / elapsed) || 1;
+      this.batchSteps = Math.min(4 * this.batchSteps, affordable);
+      await this.takeFrame(onFrame);
+      const fraction = this.done ? 1 : (this.time - span.from) / (span.to - span.from) || 0;
+      const secondsLeft = fraction > 0 ? (this.seconds.stepping * (1 - fraction)) / fraction : 0;
+      onProgress?.({ time: this.time, steps: engine.steps, fraction, secondsLeft });
+      if (goesOn(before(to))) await yieldToEvents();
     }
+  }
+
+  private async verify(): Promise<void> {
+    await this.engine.verify();
+    this.verifiedAt = now();
+  }
+
+  /** If one is due. A run that stops early ends with a frame too. */
+  private async takeFrame(onFrame: RunOptions['onFrame']): Promise<void> {
+    const { frameTimes, isDone, isMidMoment, time, span } = this.engine;
+    const isPast = (due: number): boolean => isDone || (due <= time + this.slack && due < span.to - this.slack);
+    const first = this.framesTaken;
+    while (!isMidMoment && this.framesTaken < frameTimes.length && isPast(frameTimes[this.framesTaken]))
+      this.framesTaken++;
+    if (this.framesTaken === first || !onFrame) return;
+    await this.verify();
+    await onFrame(await this.engine.frame());
   }
 
   private requireAlive(): void {
@@ -138,42 +169,55 @@ class Run implements Simulation {
     try {
       return await work();
     } catch (error) {
-      if (error instanceof RunError) error.result = await this.engine.result(this.seconds);
-      throw error instanceof BackendError ? new RunError(error.message, error.remedy) : error;
+      if (error instanceof RunError) error.result = await this.engine.result(this.seconds).catch(() => undefined);
+      throw error instanceof BackendError ? new RunError(error.message, error.remedy, this.time) : error;
     } finally {
       if (this.state === 'busy') this.state = 'idle';
     }
   }
 }
 
-/** Sets up a model, given as an object or as YAML or JSON text, and takes no step yet. */
-export function createSimulation(model: Model | string): Promise<Simulation> {
-  return setUp(model);
+export function isBeamModel(model: unknown): model is BeamModel {
+  return typeof model === 'object' && (model as Partial<BeamModel> | null)?.beam != null;
 }
 
-async function setUp(model: Model | string, recorder?: Recorder): Promise<Simulation> {
-  const started = now();
+async function engineFor(given: AnyModel, recorder?: Recorder): Promise<Engine> {
+  const model = admitModel(given as Model | string);
+  if (isBeamModel(model)) return (await import('../optics/run/engine.js')).beamEngine(model);
   const problem = await readProblem(model);
-  const engine = await (problem.axes.length > 0
-    ? gridEngine(problem, recorder)
-    : (await import('../gridless/engine.js')).gridlessEngine(problem));
+  if (problem.axes.length > 0) return gridEngine(problem, recorder);
+  return (await import('../gridless/engine.js')).gridlessEngine(problem);
+}
+
+async function setUp(model: AnyModel, recorder?: Recorder): Promise<Simulation> {
+  const started = now();
+  const engine = await engineFor(model, recorder);
   return new Run(engine, now() - started);
 }
 
+/** Sets up a model, given as an object or as YAML or JSON text, and takes no step yet. */
+export function createSimulation(model: BeamModel): Promise<Simulation<BeamResult>>;
+export function createSimulation(model: AnyModel): Promise<Simulation>;
+export function createSimulation(model: AnyModel): Promise<Simulation> {
+  return setUp(model);
+}
+
 /** Runs a model, given as an object or as YAML or JSON text, to its end. */
-export function solve(model: Model | string, options: RunOptions = {}): Promise<Result> {
+export function solve(model: BeamModel, options?: RunOptions): Promise<BeamResult>;
+export function solve(model: AnyModel, options?: RunOptions): Promise<Result>;
+export function solve(model: AnyModel, options: RunOptions = {}): Promise<Result> {
   return solveRecording(model, options);
 }
 
 export async function solveRecording(
-  model: Model | string,
-  { signal, onProgress }: RunOptions,
+  model: AnyModel,
+  { signal, onProgress, onFrame }: RunOptions,
   recorder?: Recorder,
 ): Promise<Result> {
   signal?.throwIfAborted();
   const simulation = await setUp(model, recorder);
   try {
-    await simulation.advance({ signal, onProgress });
+    await simulation.advance({ signal, onProgress, onFrame });
     return await simulation.result();
   } finally {
     simulation.dispose();

@@ -132,6 +132,6 @@ test('a model given as an object is refused by its key', async () => {
 });
 
 gpuTest('a grid past the limits of the adapter is refused', async () => {
-  const text = `${GOOD.replaceAll('points: 9', 'points: 1e6')}solver: { backend: webgpu }`;
-  await expect(solve(text)).rejects.toThrow(/grid: with 1000000 × 1000000 nodes.*this adapter binds at most/);
+  const text = `${GOOD.replaceAll('points: 9', 'points: 6e4')}solver: { backend: webgpu }`;
+  await expect(solve(text)).rejects.toThrow(/grid: with 60000 × 60000 nodes.*this adapter binds at most/);
 });

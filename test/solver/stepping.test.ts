@@ -125,7 +125,6 @@ test.each([
     /too long for a potential of size/,
   ],
   [{ exact: { u: '1/x' } }, /exact.u is not finite/],
-  [{ output: { frames: 5 } }, /only the final state/],
 ])('a doubtful run warns: %j', async (changes, warning) => {
   expect((await solve(rod(changes))).summary.warnings).toEqual([expect.stringMatching(warning)]);
 });

@@ -108,9 +108,12 @@ export async function generalSystem(equations: SemiDiscrete, backend: Backend, p
       return corrected(solver, system, (await system.tangent()) as Evaluate);
     },
     async lanes(count, matrix) {
-      const own = await laneOf(system, matrix);
-      const lanes = Array.from({ length: count }, () => own);
-      return (work) => lanes.forEach(work);
+      const apart = backend.lanes?.(count);
+      const lanes: Lane[] = [];
+      for (const each of apart?.backends ?? []) lanes.push(await laneOf(await generalSystem(equations, each, parts), matrix));
+      if (apart) return (work) => apart.together(() => lanes.forEach(work));
+      const inTurn = Array<Lane>(count).fill(await laneOf(system, matrix));
+      return (work) => inTurn.forEach(work);
     },
     tabulate: (values) => evaluation.table(values),
     start,
