@@ -10,12 +10,12 @@ import { medakzo, OREGONATOR, OREGONATOR_END, relativeError, solveStiff } from '
 
 const [TARGET, AT_ERROR] = [10, 1e-8];
 const ROUNDS = 3;
-/** A solver's tolerance is tightened until its error or its time passes these. */
-const [LEAST_ERROR, MOST_SECONDS] = [1e-9, 1.5];
+/** A solver's tolerance is tightened until its error is below this, or one of the other methods runs out of time. */
+const [LEAST_ERROR, MOST_SECONDS] = [1e-9, 2];
 const PEERS = ['Radau', 'BDF'];
 const OTHERS = ['cbdf-8', 'mbdf-7', 'mk-5-4', 'mk-5-4l', 'ros34pw2', 'additive', 'fitted-rosenbrock'];
 
-/** @typedef {{ seconds: number, y: ArrayLike<number> }} Run */
+/** @typedef {{ seconds: number, y?: ArrayLike<number> }} Run */
 /** @typedef {{ label: string, x: number[], y: number[] }} Curve errors, and seconds */
 
 /** @returns {{ ask: (request: object) => Promise<Run>, close: () => void } | undefined} */
@@ -43,7 +43,10 @@ function startPeer() {
 /** Processor time of all threads, so the compiler's and the collector's count too. */
 async function ownRun(problem, settings) {
   const started = process.cpuUsage();
-  const { end } = await solveStiff(problem, settings);
+  const { end } = await solveStiff(problem, settings).catch((error) => {
+    if (error.kind !== 'aborted') throw error;
+    return {};
+  });
   const { user, system } = process.cpuUsage(started);
   return { seconds: (user + system) / 1e6, y: end };
 }
@@ -51,12 +54,13 @@ async function ownRun(problem, settings) {
 /** @type {(label: string, reference: ArrayLike<number>, rounds: number, run: (rtol: number) => Promise<Run>) => Promise<Curve>} */
 async function curveOf(label, reference, rounds, run) {
   const curve = { label, x: [], y: [] };
-  for (let digits = 4; digits <= 12; digits++) {
+  for (let digits = 4; digits <= 13; digits++) {
     const runs = [];
     for (let round = 0; round < rounds; round++) runs.push(await run(10 ** -digits));
+    if (!runs[0].y) break;
     curve.x.push(relativeError(runs[0].y, reference));
     curve.y.push(Math.min(...runs.map(({ seconds }) => seconds)));
-    if (curve.x.at(-1) < LEAST_ERROR || (curve.y.at(-1) > MOST_SECONDS && rounds === 1)) break;
+    if (curve.x.at(-1) < LEAST_ERROR) break;
   }
   return curve;
 }
@@ -88,19 +92,21 @@ export async function stiffSpeed(picture = 'out/stiff.png', others = OTHERS) {
     ['Medakzo, 1000 cells', fine, fineEnd, 1000, 1],
   ]) {
     const tolerances = (rtol) => ({ rtol, atol: atolShare * rtol });
-    const own = (method, rounds) =>
-      curveOf(method, reference, rounds, (rtol) => ownRun(problem, { method, ...tolerances(rtol) }));
+    const own = (method, rounds, seconds) =>
+      curveOf(method, reference, rounds, (rtol) =>
+        ownRun(problem, { method, ...tolerances(rtol), signal: seconds && AbortSignal.timeout(1000 * seconds) }),
+      );
     const series = [await own('eccm46', 3 * ROUNDS)];
     for (const method of peer ? PEERS : []) {
       const run = (rtol) => peer.ask({ cells, method, ...tolerances(rtol) });
       series.push(await curveOf(`SciPy ${method}`, reference, ROUNDS, run));
     }
     const [ours, ...theirs] = series.map(secondsAtError);
-    for (const method of others) series.push(await own(method, 1));
+    for (const method of others) series.push(await own(method, 1, MOST_SECONDS));
     console.log(`  ${heading}`);
     for (const curve of series) {
       const seconds = secondsAtError(curve);
-      const text = Number.isFinite(seconds) ? `${(1000 * seconds).toFixed(1)} ms` : 'not reached';
+      const text = Number.isFinite(seconds) ? `${(1000 * seconds).toFixed(1)} ms` : `over ${MOST_SECONDS} s`;
       console.log(`    ${curve.label.padEnd(20)}${text.padStart(12)}`);
     }
     const ratio = Math.min(...theirs) / ours;

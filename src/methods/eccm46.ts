@@ -4,9 +4,13 @@
 //
 //   G₄ = h·start₄·F₀ + A₄·hF − M·W,    (λ_k/h·M − J)·x_k = (μ_k/h)·(V₄⁻¹·G₄)_k,    e = (V₄·x)₄,
 //
-// where hF = A⁻¹·(M·W − h·start·F₀). The order is 8, and 6 on very stiff problems. It is A-stable, but leaves the
-// stiffest modes undamped, so the first step after a start is also held to the size of any fast transient. The paper's
-// Newton test has no weights, and its estimate takes the last iterate but one; both are mended here.
+// where hF = A⁻¹·(M·W − h·start·F₀). The order is 8, and 6 on very stiff problems. The paper's Newton test has no
+// weights, and its estimate takes the last iterate but one; both are mended here.
+//
+// It is A-stable, but leaves the stiffest modes undamped, and under error control two things make up for that. The
+// first step after a start is also held to the size of any fast transient. And the errors that gather in those modes
+// are filtered out every few steps and after a rejection: they would stall Robertson's reactions, whose stiff
+// component falls far below them.
 //
 // X. Piao, S. Bu, D. Kim and P. Kim, "An embedded formula of the Chebyshev collocation method for stiff problems",
 // Journal of Computational Physics (2017).
@@ -14,16 +18,17 @@
 import { dot } from '../algebra/schur.js';
 import type { Bundle, Combination } from '../algebra/workspace.js';
 import type { HostSystem } from './host-system.js';
-import { valuesOf } from './host-vectors.js';
+import { deposit, valuesOf } from './host-vectors.js';
 import { Newton } from './newton.js';
 import { Stages } from './stages.js';
 import { type Method, momentsOf, type Samples, type State } from './system.js';
 import { diagonalTableau, inverse, product, type Tableau } from './tableau.js';
-import { transientGuard, widenBy } from './transient-guard.js';
+import { keepStiffPart, transientGuard, widenBy } from './transient-guard.js';
 
 const NODES = [6, 4, 2, 0, 3, 5].map((k) => (1 + Math.cos((k * Math.PI) / 8)) / 2);
 /** The stage at which the step ends. */
 const LAST = 3;
+const STEPS_PER_DAMPING = 8;
 
 interface Coefficients {
   readonly whole: Tableau;
@@ -31,6 +36,8 @@ interface Coefficients {
   /** The right-hand sides of the estimate are (ofStages·M·W/h + ofStart·F₀). */
   readonly ofStages: number[][];
   readonly ofStart: number[];
+  /** How much of a very stiff mode is in each stage. */
+  readonly stiffShares: number[];
 }
 
 let known: Coefficients | undefined;
@@ -41,14 +48,28 @@ function coefficients(): Coefficients {
   const residual = integrated.map((row, i) => row.map((weight, j) => weight - Number(i === j)));
   const start = integrated.map((row, i) => (embedded.start?.[i] ?? 0) - dot(row, whole.start ?? []));
   const { left } = embedded;
-  return { whole, embedded, ofStages: product(left, residual), ofStart: left.map((row) => dot(row, start)) };
+  const stiffShares = inverse(whole.A).map((row) => -dot(row, whole.start ?? []));
+  return {
+    whole,
+    embedded,
+    stiffShares,
+    ofStages: product(left, residual),
+    ofStart: left.map((row) => dot(row, start)),
+  };
 }
 
 class Eccm46 implements Method {
   readonly order = 8;
   readonly estimatePower = 6;
   /** The last step that stands, whose polynomial gives the next guess. Its length is 0 after a start. */
-  private readonly last: { end: number; h: number; readonly u: Float64Array; readonly W: Bundle };
+  private readonly last: {
+    end: number;
+    h: number;
+    count: number;
+    isRetried: boolean;
+    readonly u: Float64Array;
+    readonly W: Bundle;
+  };
   private readonly trial: { from: number; h: number; readonly u: Float64Array; isSolved: boolean };
   private readonly stages: Stages;
   private readonly newton: Newton;
@@ -68,7 +89,7 @@ class Eccm46 implements Method {
     this.sideWeights = coefficients.ofStages.map((row, j) => [...row, coefficients.ofStart[j]]);
     const sides = stages.change.parts.slice(0, LAST + 1);
     this.estimateSides = stages.workspace.combination(sides, this.sideWeights, [...stages.MW.parts, stages.startRate]);
-    this.last = { end: 0, h: 0, u: system.createVector(), W: stages.createBundle() };
+    this.last = { end: 0, h: 0, count: 0, isRetried: false, u: system.createVector(), W: stages.createBundle() };
     this.guess = stages.guesser(this.last.W);
     this.trial = { from: 0, h: 0, u: system.createVector(), isSolved: true };
   }
@@ -88,16 +109,22 @@ class Eccm46 implements Method {
   }
 
   attempt([u]: State, [result]: State, [check]: State, from: number, h: number): void {
+    const isDampingDue = this.last.isRetried || this.last.count % STEPS_PER_DAMPING === 0;
+    // Until it is accepted.
+    this.last.isRetried = true;
     this.solveStages(valuesOf(result), valuesOf(u), from, h);
     this.estimate(valuesOf(check), valuesOf(result), h);
     if (this.last.h === 0) widenBy(this.transient(h), valuesOf(result), valuesOf(check));
-    this.system.constrain([check], momentsOf(from, h)(1), 'end');
+    else if (isDampingDue) this.damp(valuesOf(result), valuesOf(check), h);
+    for (const each of [result, check]) this.system.constrain([each], momentsOf(from, h)(1), 'end');
   }
 
   accept(): void {
     const { last, trial } = this;
     last.end = trial.from + trial.h;
     last.h = trial.h;
+    last.count++;
+    last.isRetried = false;
     last.u.set(trial.u);
     last.W.all.set(this.stages.W.all);
   }
@@ -126,6 +153,17 @@ class Eccm46 implements Method {
     const change = stages.W.parts[LAST];
     for (let i = 0; i < u.length; i++) out[i] = u[i] + change[i];
     system.constrain([out], at(1), 'end');
+  }
+
+  /** Takes the stiffest modes out of the step, as if they had not been in its start. */
+  private damp(result: Float64Array, check: Float64Array, h: number): void {
+    const { stages } = this;
+    const change = this.transient(h);
+    keepStiffPart(stages, change, h);
+    for (const out of [result, check, this.trial.u]) deposit({ out, keep: 1 }, change);
+    for (const [j, out] of stages.W.parts.entries()) {
+      deposit({ out, weight: this.coefficients.stiffShares[j] - 1, keep: 1 }, change);
+    }
   }
 
   private estimate(check: Float64Array, result: Float64Array, h: number): void {

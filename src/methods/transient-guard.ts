@@ -26,6 +26,27 @@ export function transientGuard(stages: Stages): (h: number) => Float64Array {
   };
 }
 
+/** How often `keepStiffPart` filters. Each round adds a power of h to what is left of a smooth solution. */
+const ROUNDS = 4;
+
+/** Applies −J·(λ/h·M − J)⁻¹ several times: it is 1 for the stiffest modes, and small for those that a step resolves. */
+export function keepStiffPart(stages: Stages, vector: Float64Array, h: number): void {
+  const { mass } = stages.system.equations;
+  const { re: p, im: q } = stages.tableau.shifts[0];
+  const [im, solvedRe, solvedIm] = stages.change.parts;
+  const weigh = mass ?? ((out: Float64Array, v: Float64Array): void => out.set(v));
+  im.fill(0);
+  for (let round = 0; round < ROUNDS; round++) {
+    weigh(solvedRe, vector);
+    weigh(solvedIm, im);
+    stages.factors[0](solvedRe, solvedIm);
+    for (let i = 0; i < vector.length; i++) {
+      vector[i] -= (p * solvedRe[i] - q * solvedIm[i]) / h;
+      im[i] -= (p * solvedIm[i] + q * solvedRe[i]) / h;
+    }
+  }
+}
+
 /** Moves `check` away from `result` by the transient, wherever that is the further. */
 export function widenBy(transient: Float64Array, result: Float64Array, check: Float64Array): void {
   for (let i = 0; i < check.length; i++) {

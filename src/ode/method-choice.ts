@@ -46,7 +46,10 @@ function automatic(kind: ProblemKind, schedule: Schedule): Required<Choice> {
   if (kind === 'second-order') {
     return { method: 'second-order-rosenbrock', reason: `${setting}, it is stable at any step and needs no iteration` };
   }
-  return { method: 'mk-5-4l', reason: `${setting}, it damps stiff modes and needs no iteration` };
+  return {
+    method: 'steps' in schedule ? 'mk-5-4l' : 'mk-5-4',
+    reason: `${setting}, it damps stiff modes and needs no iteration`,
+  };
 }
 
 export function requireOneOf(name: string, value: unknown, choices: readonly string[]): void {
