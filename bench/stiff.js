@@ -96,6 +96,8 @@ export async function stiffSpeed(picture = 'out/stiff.png', others = OTHERS) {
       curveOf(method, reference, rounds, (rtol) =>
         ownRun(problem, { method, ...tolerances(rtol), signal: seconds && AbortSignal.timeout(1000 * seconds) }),
       );
+    // Once unrecorded, for the compiler.
+    await own('eccm46', ROUNDS);
     const series = [await own('eccm46', 3 * ROUNDS)];
     for (const method of peer ? PEERS : []) {
       const run = (rtol) => peer.ask({ cells, method, ...tolerances(rtol) });

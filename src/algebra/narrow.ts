@@ -1,7 +1,7 @@
 // A banded LU that takes the WebAssembly kernels for a complex matrix with a narrow band, and BandedLu for any other.
 import { BandedLu } from './banded.js';
 import type { Layout, Lu } from './matrix.js';
-import { ARGUMENTS, factorRowBytes, writeFactorise, writeSolve } from './narrow-kernels.js';
+import { ARGUMENTS, partWidths, writeFactorise, writeSolve } from './narrow-kernels.js';
 import { integersOf, type Kernel, SimdHeap } from './simd-heap.js';
 
 /** Diagonals beside the main one. More do not fit the registers, and plain loops over them are long enough to be quick. */
@@ -9,15 +9,17 @@ const WIDEST = 12;
 
 class SimdLu {
   private readonly numbers: Float64Array;
-  private readonly arrays: Record<'matrix' | 'mass' | 'factor' | 're' | 'im' | 'pivots', Float64Array>;
+  private readonly arrays: Record<'matrix' | 'mass' | 're' | 'im' | 'pivots', Float64Array>;
   private readonly pivots: Int32Array;
   private solver?: Kernel;
+  /** How far below the diagonal the furthest pivot of the last matrix was. */
+  private fill = 0;
 
   static create(layout: Layout, hasMass: boolean): SimdLu | undefined {
     const { size, lower, upper, width } = layout;
     const rows = size + lower + 1;
-    const [matrix, factor] = [rows * width, (size * factorRowBytes(layout)) / 8];
-    const lengths = [16, matrix, hasMass ? matrix : 0, factor, rows, rows, Math.ceil(size / 2)];
+    const [matrix, parts] = [rows * width, partWidths(layout).map((count) => 2 * count * size)];
+    const lengths = [16, matrix, hasMass ? matrix : 0, rows, rows, Math.ceil(size / 2), ...parts];
     const capacity = lengths.reduce((sum, length) => sum + length + 8, 0);
     const heap = lower + upper <= WIDEST ? SimdHeap.create(size, capacity) : undefined;
     return heap && new SimdLu(layout, hasMass, heap, lengths);
@@ -29,11 +31,12 @@ class SimdLu {
     private readonly heap: SimdHeap,
     lengths: readonly number[],
   ) {
-    const [numbers, matrix, mass, factor, re, im, pivots] = lengths.map((length) => heap.allocate(length));
+    const [numbers, matrix, mass, re, im, pivots, ...parts] = lengths.map((length) => heap.allocate(length));
     this.numbers = numbers;
-    this.arrays = { matrix, mass, factor, re: re.subarray(0, layout.size), im: im.subarray(0, layout.size), pivots };
+    this.arrays = { matrix, mass, re: re.subarray(0, layout.size), im: im.subarray(0, layout.size), pivots };
     this.pivots = integersOf(pivots);
     const integers = integersOf(numbers);
+    for (const [at, part] of parts.entries()) integers[ARGUMENTS.parts / 4 + at] = part.byteOffset;
     integers[ARGUMENTS.size / 4] = layout.size;
     for (const [name, array] of Object.entries(this.arrays)) {
       integers[ARGUMENTS[name as keyof typeof ARGUMENTS] / 4] = array.byteOffset;
@@ -47,13 +50,19 @@ class SimdLu {
     this.load(this.arrays.matrix, a);
     if (mass) this.load(this.arrays.mass, mass);
     numbers.set([weight, 0, re, im]);
-    heap.kernel(`factorise ${lower} ${upper} ${hasMass}`, (builder) => writeFactorise(builder, layout, hasMass))(0);
-    let fill = 0;
-    for (let k = 0; k < pivots.length; k++) if (pivots[k] > fill) fill = pivots[k];
-    this.solver = heap.kernel(`solve ${lower} ${upper} ${fill}`, (builder) =>
-      writeSolve(builder, layout, upper + fill),
-    );
-    return numbers[ARGUMENTS.health / 8] + numbers[ARGUMENTS.health / 8 + 1] < 1e290;
+    const isFactorised = (swaps: boolean): boolean => {
+      const key = `factorise ${lower} ${upper} ${hasMass} ${swaps}`;
+      heap.kernel(key, (builder) => writeFactorise(builder, layout, hasMass, swaps))(0);
+      return numbers[ARGUMENTS.health / 8] + numbers[ARGUMENTS.health / 8 + 1] < 1e290;
+    };
+    // A matrix is much like the one before it, and most need no swaps.
+    if (this.fill > 0 || !isFactorised(false)) {
+      if (!isFactorised(true)) return false;
+      this.fill = pivots.reduce((most, pivot) => Math.max(most, pivot), 0);
+    }
+    const reach = upper + this.fill;
+    this.solver = heap.kernel(`solve ${lower} ${upper} ${reach}`, (builder) => writeSolve(builder, layout, reach));
+    return true;
   }
 
   solve(re: Float64Array, im: Float64Array): void {

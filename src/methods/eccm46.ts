@@ -148,11 +148,19 @@ class Eccm46 implements Method {
     trial.h = h;
     trial.u.set(u);
     trial.isSolved = false;
-    this.newton.solve(u, from, h);
+    this.newton.solve(u, from, h, isGuessed ? () => this.towardsMiddle(u, h) : undefined);
     trial.isSolved = true;
     const change = stages.W.parts[LAST];
     for (let i = 0; i < u.length; i++) out[i] = u[i] + change[i];
     system.constrain([out], at(1), 'end');
+  }
+
+  /** J at the middle of a step is nearest to all of its stages. Only a straight line is safe to find that by. */
+  private towardsMiddle(u: Float64Array, h: number): Float64Array {
+    const [point] = this.stages.change.parts;
+    point.set(u);
+    deposit({ out: point, weight: Math.min(1, h / this.last.h / 2), keep: 1 }, this.last.W.parts[LAST]);
+    return point;
   }
 
   /** Takes the stiffest modes out of the step, as if they had not been in its start. */

@@ -8,7 +8,7 @@ import type { Stages } from './stages.js';
 
 /** Rates of convergence below which the Jacobian is kept: if the matrices are factorised anyway, and if they need not be. */
 const FAST = 1e-3;
-const FAIR = 0.03;
+const FAIR = 0.01;
 /** A correction that no longer shrinks is rounding, if it is this small beside the solution. */
 const ROUNDING = 1e-11;
 /** The same, once nothing else is left to try: the terms of F may cancel. */
@@ -32,25 +32,26 @@ export class Newton {
     this.memory.linearisedAt = Number.NaN;
   }
 
-  /** From the guess in W. Throws a StepFailure if it does not converge. */
-  solve(u: Float64Array, from: number, h: number): void {
+  /** From the guess in W. J is taken at `middle`, if that is given. Throws a StepFailure if it does not converge. */
+  solve(u: Float64Array, from: number, h: number, middle?: () => Float64Array): void {
     const { stages, memory } = this;
     const { accuracies } = stages.system;
     const keepsJacobian = memory.rate < (h === stages.factorisedFor ? FAIR : FAST);
     memory.rate = 1;
-    if (!keepsJacobian && memory.linearisedAt !== from) this.linearise(u, from, h);
+    if (!keepsJacobian && memory.linearisedAt !== from) this.linearise(u, from, h, middle?.());
     stages.factorise(h);
     if (accuracies) this.toTolerance(u, from, h, accuracies);
     else if (!this.toRounding(u, from, h)) this.fullNewton(u, from, h);
   }
 
-  private linearise(u: Float64Array, from: number, h: number): void {
+  private linearise(u: Float64Array, from: number, h: number, middle?: Float64Array): void {
     this.stages.factorisedFor = Number.NaN;
     this.memory.linearisedAt = Number.NaN;
     // Not every method has a stage at the start, where F may be singular.
-    const t = this.stages.tableau.start ? from : from + h / 2;
-    this.stages.system.equations.linearisation.update(u, { t, during: from + h / 2 });
-    this.memory.linearisedAt = from;
+    const t = this.stages.tableau.start && !middle ? from : from + h / 2;
+    this.stages.system.equations.linearisation.update(middle ?? u, { t, during: from + h / 2 });
+    // One that was taken at a guess is not trusted as far as one at the start, nor kept after a failure.
+    if (!middle) this.memory.linearisedAt = from;
   }
 
   private toTolerance(u: Float64Array, from: number, h: number, { rtol, atol }: Accuracies): void {

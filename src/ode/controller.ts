@@ -12,7 +12,7 @@ export interface ControlMemory {
 const SAFETY = 0.9;
 const MOST_SHRINKAGE = 0.2;
 /** A step that could grow by less than this keeps its length, if that saves a factorisation. */
-const WORTHWHILE_GROWTH = 1.2;
+const WORTHWHILE_GROWTH = 1.4;
 
 export class Controller {
   readonly memory: ControlMemory = { proposed: 0, lastLength: 0, lastError: 0 };

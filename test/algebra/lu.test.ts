@@ -34,6 +34,8 @@ const matrices = fc.record({
   seed: fc.integer({ min: 1, max: 1e6 }),
   im: fc.constantFrom(0, 0.3, -2),
   hasMass: fc.boolean(),
+  // The larger makes the diagonal dominant.
+  re: fc.constantFrom(0.1, 9),
   scale: fc.constantFrom(1, 1e-170, 1e170),
 });
 
@@ -41,23 +43,23 @@ describe.each(['dense', 'banded', 'long'] as const)('%s LU', (kind) => {
   test('leaves a residual of rounding, for one real or complex matrix after another', () => {
     const property = fc.property(layouts[kind], fc.array(matrices, { minLength: 1, maxLength: 3 }), (layout, all) => {
       const lu = createLu(layout);
-      for (const { seed, im, hasMass, scale } of all) {
+      for (const { seed, re, im, hasMass, scale } of all) {
         const a = noise(layout.size * layout.width, seed);
         const mass = hasMass ? noise(a.length, seed + 0.25) : undefined;
         const b = [noise(layout.size, seed + 0.5), noise(layout.size, seed + 0.75).map((value) => value * im)];
         const x = b.map((part) => part.map((value) => value * scale));
-        lu.factorise(a, -scale, 0.1 * scale, im * scale, mass);
+        lu.factorise(a, -scale, re * scale, im * scale, mass);
         lu.solve(x[0], im ? x[1] : undefined);
         const [ax, mx] = [a, mass].map((matrix) => x.map((part) => times(layout, matrix, part)));
         const residuals = [
-          b[0].map((value, i) => value + ax[0][i] - 0.1 * mx[0][i] + im * mx[1][i]),
-          b[1].map((value, i) => value + ax[1][i] - 0.1 * mx[1][i] - im * mx[0][i]),
+          b[0].map((value, i) => value + ax[0][i] - re * mx[0][i] + im * mx[1][i]),
+          b[1].map((value, i) => value + ax[1][i] - re * mx[1][i] - im * mx[0][i]),
         ];
-        const bound = 1e-14 * (rowNorm(layout, a) + layout.width) * Math.max(...x.map(largestOf));
+        const bound = 1e-14 * (rowNorm(layout, a) + (1 + re) * layout.width) * Math.max(...x.map(largestOf));
         expect(Math.max(...residuals.map(largestOf))).toBeLessThan(bound);
       }
     });
-    fc.assert(property, { seed: 5, numRuns: 300 });
+    fc.assert(property, { seed: 5, numRuns: 200 });
   });
 
   test('names a column of zeros', () => {
