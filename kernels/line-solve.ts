@@ -16,9 +16,9 @@ import {
   type PivotField,
   type PivotPlane,
   pivotOf,
+  pivotTabulator,
   type Row,
   SYMBOLIC,
-  tabulatePivots,
 } from './pivots.js';
 import { restrict, type Triple, volume } from './space.js';
 
@@ -81,6 +81,7 @@ function pivotTable(sweep: SweepDescription, shape: Triple, pieces: number, plan
   const { lower, upper, rowSum, axis } = sweep;
   const used = nodesOf(block.parts(lower, upper, rowSum)).filter((expr) => expr.op === 'scalar');
   const rows = lower.map((_, at) => ({ lower: lower[at][at], upper: upper[at][at], rowSum: rowSum[at][at] }));
+  const tabulate = pivotTabulator({ rows, shape, axis, pieces, planes });
   let current: string | undefined;
   return {
     shape: restrict(shape, 1 << sweep.axis),
@@ -89,7 +90,7 @@ function pivotTable(sweep: SweepDescription, shape: Triple, pieces: number, plan
       const wanted = used.map(scalarEvaluator(scalars)).join();
       if (wanted === current) return;
       current = wanted;
-      buffer.write((accept) => tabulatePivots({ rows, shape, axis, pieces, planes }, scalars, accept));
+      buffer.write((accept) => tabulate(scalars, accept));
     },
   };
 }

@@ -2,7 +2,9 @@
 import * as block from './expr/block.js';
 import * as z from './expr/complex.js';
 import { forEachRow, type RowVisitor, type Scalars } from './expr/evaluate.js';
-import { restrict, type Triple, wholeBox } from './space.js';
+import { type Expr, memoised } from './expr/node.js';
+import { hostArray, index, rebuild, shift } from './expr/real.js';
+import { along, type Triple } from './space.js';
 
 export interface Row<T> {
   readonly lower: T;
@@ -105,30 +107,50 @@ export interface SharedMatrix {
 const NEGLIGIBLE_SPIKE = 1e-24;
 const DECAYING: ReadonlySet<PivotField> = new Set(['left', 'weight', 'weightBefore']);
 
-/** Eliminates, in f64, a matrix that all lines share. */
-export function tabulatePivots(matrix: SharedMatrix, scalars: Scalars, accept: RowVisitor): void {
+/** A function of one axis, as a function of the last: the host evaluates a whole row of that at once. */
+function alongLastAxis(axis: number): (expr: Expr) => Expr {
+  return memoised<Expr>((expr, recurse) => {
+    if (expr.op === 'index') return index(2);
+    if (expr.op === 'array') return hostArray({ shape: [1, 1, expr.array.values.length], values: expr.array.values });
+    return expr.op === 'shift' ? shift(recurse(expr.args[0]), along(2, expr.offset[axis])) : rebuild(expr, recurse);
+  });
+}
+
+/** Returns a function that eliminates, in f64, a matrix that all lines share. */
+export function pivotTabulator(matrix: SharedMatrix): (scalars: Scalars, accept: RowVisitor) => void {
   const { rows, shape, axis, pieces, planes } = matrix;
+  const length = shape[axis];
   const start = pivotOf<Pair>((name) => [PIVOT_START[name], 0]);
-  const box = wholeBox(restrict(shape, 1 << axis));
-  const out = planes.map(() => new Float64Array(box.to[2]));
-  const pivots = rows.map(() => start);
-  let piece = 0;
-  const exprs = rows.flatMap(({ lower, upper, rowSum }) => z.parts(lower, upper, rowSum));
-  forEachRow(exprs, { shape, box, scalars }, (entries, i, j) => {
-    for (let k = 0; k < box.to[2]; k++) {
-      if (i + j + k === pieceStart(piece, pieces, shape[axis])) {
+  const turned = alongLastAxis(axis);
+  const exprs = rows.flatMap(({ lower, upper, rowSum }) => z.parts(lower, upper, rowSum)).map((expr) => turned(expr));
+  const eliminate = (entries: readonly Float64Array[]): Float64Array[] => {
+    const out = planes.map(() => new Float64Array(length));
+    const pivots = rows.map(() => start);
+    for (let [k, piece] = [0, 0]; k < length; k++) {
+      if (k === pieceStart(piece, pieces, length)) {
         pivots.fill(start);
         piece++;
       }
-      for (const [unknown, before] of pivots.entries()) {
+      for (let unknown = 0; unknown < pivots.length; unknown++) {
         const pair = (at: number): Pair => [entries[6 * unknown + at][k], entries[6 * unknown + at + 1][k]];
-        pivots[unknown] = nextPivot(NUMERIC, before, { lower: pair(0), upper: pair(2), rowSum: pair(4) });
+        pivots[unknown] = nextPivot(NUMERIC, pivots[unknown], { lower: pair(0), upper: pair(2), rowSum: pair(4) });
       }
-      planes.forEach(([name, unknown, part], plane) => {
+      for (let plane = 0; plane < planes.length; plane++) {
+        const [name, unknown, part] = planes[plane];
         const value = pivots[unknown][name][part];
-        out[plane][k] = DECAYING.has(name) && Math.abs(value) < NEGLIGIBLE_SPIKE ? 0 : value;
-      });
+        out[plane][k] = Math.abs(value) < NEGLIGIBLE_SPIKE && DECAYING.has(name) ? 0 : value;
+      }
     }
-    accept(out, i, j);
-  });
+    return out;
+  };
+  return (scalars, accept) =>
+    forEachRow(exprs, { shape: [1, 1, length], scalars }, (entries) => {
+      const out = eliminate(entries);
+      if (axis === 2) return accept(out, 0, 0);
+      const cells = planes.map(() => new Float64Array(1));
+      for (let k = 0; k < length; k++) {
+        for (let plane = 0; plane < cells.length; plane++) cells[plane][0] = out[plane][k];
+        accept(cells, axis === 0 ? k : 0, axis === 1 ? k : 0);
+      }
+    });
 }
