@@ -16,7 +16,8 @@ const LATTICES = [
   [89, 55],
   [21, 13],
 ];
-const EVALUATIONS = 1 << 22;
+/** A coarse grid has errors that a finer lattice would not mend. */
+const EVALUATIONS = { fewest: 1 << 17, perNode: 128, most: 1 << 22 };
 /** Where a cell is probed for a jump, in spacings from its node. */
 const PROBES = {
   1: Array.from({ length: 17 }, (_, at) => [at / 16 - 0.5]),
@@ -59,7 +60,8 @@ interface Moments {
 function momentsOf(value: z.Complex, window: Window, cells: Uint8Array): Map<number, Moments> {
   const nodes: number[] = [];
   for (let at = 0; at < cells.length; at++) if (cells[at]) nodes.push(at);
-  const [size, stride] = LATTICES.find(([points]) => 2 * points * nodes.length <= EVALUATIONS) ?? LATTICES[4];
+  const budget = Math.min(EVALUATIONS.most, EVALUATIONS.fewest + EVALUATIONS.perNode * cells.length);
+  const [size, stride] = LATTICES.find(([points]) => 2 * points * nodes.length <= budget) ?? LATTICES[4];
   // With its mirror image a lattice has the symmetry of the grid, and splits no degenerate modes.
   const count = 2 * size;
   const offsets = window.axes.map((_, axis) =>

@@ -25,6 +25,8 @@ type Quantity = 'across' | 'along';
 
 const DEFAULT_POINTS = { cartesian: 256, slab: 2048, radial: 16384 };
 const FEWEST_POINTS = 8;
+/** A complex field of more would fit in no back end's 4 GiB. */
+const MOST_NODES = 2 ** 29;
 const POLAR_NAMES = {
   cartesian: { r: 'hypot(x, y)', phi: 'atan2(y, x)' },
   slab: { r: 'abs(x)' },
@@ -66,6 +68,12 @@ export class Reader {
         : this.each(size.points ?? DEFAULT_POINTS[geometry], [...path, 'points'], (given, at) =>
             this.count(given, at, FEWEST_POINTS),
           );
+    if (points.reduce((a, b) => a * b) > MOST_NODES)
+      this.refuse(
+        [...path, 'points'],
+        `no back end has the memory for ${points.join(' × ')} nodes`,
+        'Use fewer points.',
+      );
     const start = geometry === 'radial' ? ({ from: 0, geometry: 'cylindrical' } as const) : {};
     this.scope = this.scopeOn(
       widths.map((width, at) => ({ from: -width / 2, to: width / 2, points: points[at], ...start })),

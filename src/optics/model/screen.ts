@@ -24,12 +24,17 @@ const SAMPLES_ACROSS_CELL = 8;
 function varianceOf({ r0, outerScale }: Turbulence, [across, along]: readonly number[], p: number, q: number): number {
   const [strength, area, exponent] = across ? [STRENGTH.plane, across * along, 11 / 6] : [STRENGTH.line, along, 4 / 3];
   const squared = (j: number, k: number): number => (j * across) ** 2 + (k * along) ** 2;
-  const density = (f2: number): number => strength * r0 ** (-5 / 3) * (f2 + outerScale ** -2) ** -exponent;
+  const scale = strength * r0 ** (-5 / 3);
+  const density = (f2: number): number => scale * (f2 + 1 / (outerScale * outerScale)) ** -exponent;
   if (p === 0 && q === 0) return 0;
   if (Math.max(Math.abs(p), Math.abs(q)) > STEEP_CELLS) return area * density(squared(p, q));
-  const offsets = Array.from({ length: SAMPLES_ACROSS_CELL }, (_, at) => (at + 0.5) / SAMPLES_ACROSS_CELL - 0.5);
-  const slopes = offsets.flatMap((j) => offsets.map((k) => squared(p + j, q + k) * density(squared(p + j, q + k))));
-  return (area * slopes.reduce((a, b) => a + b)) / slopes.length / squared(p, q);
+  let slopes = 0;
+  for (let at = 0; at < SAMPLES_ACROSS_CELL ** (across ? 2 : 1); at++) {
+    const offset = (index: number): number => (index + 0.5) / SAMPLES_ACROSS_CELL - 0.5;
+    const f2 = squared(p + offset(Math.floor(at / SAMPLES_ACROSS_CELL)), q + offset(at % SAMPLES_ACROSS_CELL));
+    slopes += f2 * density(f2);
+  }
+  return (area * slopes) / SAMPLES_ACROSS_CELL ** (across ? 2 : 1) / squared(p, q);
 }
 
 type Amplitude = (cells: readonly number[], p: number, q: number) => Scalar;

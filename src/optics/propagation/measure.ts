@@ -40,9 +40,10 @@ const INTENSITY = squared(U);
 const [CONSTANT, LINEAR, QUADRATIC] = ['constant', 'linear', 'quadratic'].map(real.scalar);
 const fromCentre = ({ slot }: Axis): Expr => real.sub(real.index(slot), real.scalar('centre'));
 
-/** Across the axis of a radial grid the field is its own mirror image. */
-function neighbourAt({ slot, curvature }: Axis, distance: number): z.Complex {
+/** Across the axis of a radial grid the field is its own mirror image, and past its end there is nothing. */
+function neighbourAt({ slot, curvature, points }: Axis, distance: number): z.Complex {
   let value = z.shift(U, along(slot, distance));
+  if (curvature > 0 && distance > 0) return z.select(real.less(real.index(slot), points - distance), value, 0);
   for (let node = 0; curvature > 0 && node < -distance; node++)
     value = z.select(real.equal(real.index(slot), node), z.shift(U, along(slot, -distance - 2 * node)), value);
   return value;
@@ -72,7 +73,7 @@ function trueTurn(seen: number): [turn: number, shrinkage: number] {
 }
 
 async function spreadAlong(device: Device, u: DeviceBuffer, window: Window, at: number, sum: number): Promise<Spread> {
-  const axis = window.axes[at];
+  const axis = window.padded[at];
   const { isRadial } = window;
   const launch = await device.reduce(`slope ${at}`, 'sum', () => {
     const differences = SLOPE_WEIGHTS.map((weight, reach) =>
@@ -170,7 +171,7 @@ export async function reachOf(device: Device, u: DeviceBuffer, window: Window, v
 
 /** The turn of the phase a node that second differences suggest. Slopes are blind to a field that alternates. */
 export async function roughness(device: Device, u: DeviceBuffer, at: number): Promise<number> {
-  const axis = device.grid.axes[at];
+  const axis = device.grid.padded[at];
   const launch = await device.reduce(`roughness ${at}`, 'sum', () =>
     squared(z.sub(z.add(neighbourAt(axis, -1), neighbourAt(axis, 1)), z.mul(2, U))),
   );
