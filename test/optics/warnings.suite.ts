@@ -1,7 +1,18 @@
 // Each warning appears where it should, and what it recommends makes it go away.
 import { expect, test } from 'vitest';
 import type { BeamElement } from '../../src/optics/model/types.js';
-import { errorFrom, FIBRE, K0, kept, type Overrides, product, relative, run, throughMatrix } from './support.js';
+import {
+  distance,
+  errorFrom,
+  FIBRE,
+  K0,
+  kept,
+  type Overrides,
+  product,
+  relative,
+  run,
+  throughMatrix,
+} from './support.js';
 
 const SLAB: Overrides = { window: '8 mm', points: 100, geometry: 'slab', source: { type: 'gaussian', waist: '1 mm' } };
 const space = (length: number): BeamElement => ({ type: 'space', length });
@@ -134,6 +145,22 @@ test('too few given steps', async () => {
       product(throughMatrix(0.3e-3, [1, 1, 0, 1]), () => [1, 0]),
     ),
   ).toBeLessThan(1e-2);
+});
+
+test('given steps through a guide are judged by the error that lasts', async () => {
+  const beam = (steps: number | string): Overrides => ({
+    window: '45 um',
+    index: 1.46,
+    points: 200,
+    geometry: 'radial',
+    source: { type: 'gaussian', waist: '5 um' },
+    path: [{ type: 'medium', length: '1 mm', index: FIBRE, steps }],
+  });
+  const [coarse, given, fine] = [await run(beam(100)), await run(beam(1000)), await run(beam(8000))];
+  expect(given.summary.warnings.join()).not.toMatch(/steps/);
+  expect(distance(given.fields.A, fine.fields.A)).toBeLessThan(0.05);
+  expect(coarse.summary.warnings.join()).toMatch(/the error of 100 steps/);
+  expect(distance(coarse.fields.A, fine.fields.A)).toBeGreaterThan(0.05);
 });
 
 test('power above the critical is no fault in a thin plate, nor in a medium that defocuses', async () => {

@@ -108,8 +108,17 @@ export class Crossing {
   }
 
   private async testGivenSteps(steps: number): Promise<void> {
-    const tested = isFree(this.medium) ? 1 : Math.min(64, Math.ceil(steps / 32));
-    const error = ((await errorOf(this.course, 0, this.medium.length / steps, tested, 1)) * steps) / tested;
+    const errorAfter = (count: number): Promise<number> =>
+      errorOf(this.course, 0, this.medium.length / steps, count, 1);
+    const few = isFree(this.medium) ? 1 : Math.min(64, Math.ceil(steps / 32));
+    const early = await errorAfter(few);
+    let error = (early * steps) / few;
+    if (error > GIVEN_ERROR.limit && !isFree(this.medium) && steps > few) {
+      // What a guide sheds at its entrance, and the ripple at an index step, are errors that do not go on growing.
+      const many = Math.min(steps, 8 * few);
+      const later = await errorAfter(many);
+      error = later + (Math.max(0, later - early) * (steps - many)) / (many - few);
+    }
     if (!(error > GIVEN_ERROR.limit)) return;
     const size = error < 1 ? `about ${formatNumber(100 * error, 1)}%` : 'as large as the field';
     const more = roundedUp(steps * Math.sqrt(error / GIVEN_ERROR.aim));
