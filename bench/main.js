@@ -4,14 +4,22 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gpuJsSpeed } from './gpujs.js';
 import { largeGrids } from './grids.js';
-import { memory } from './memory.js';
 import { mediumSpeed } from './medium.js';
+import { memory } from './memory.js';
 import { stagesSideBySide } from './stages.js';
-import { stiffSpeed } from './stiff.js';
 import { stepSpeed } from './step-speed.js';
+import { stiffSpeed } from './stiff.js';
 
 /** @type {Record<string, (scratch: string) => boolean | Promise<boolean>>} */
-const BENCHMARKS = { step: stepSpeed, memory, grids: largeGrids, stages: stagesSideBySide, stiff: stiffSpeed, medium: mediumSpeed, gpujs: () => gpuJsSpeed() };
+const BENCHMARKS = {
+  step: stepSpeed,
+  memory,
+  grids: largeGrids,
+  stages: stagesSideBySide,
+  stiff: () => stiffSpeed(),
+  medium: () => mediumSpeed(),
+  gpujs: () => gpuJsSpeed(),
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));

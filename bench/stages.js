@@ -19,7 +19,11 @@ const model = (method, threads) => ({
 export async function stagesSideBySide() {
   console.log(`A step on one line of ${POINTS} nodes, fastest of ${ROUNDS} rounds`);
   let agree = true;
-  for (const [method, stages] of Object.entries({ 'parallel-rosenbrock-3': 2, 'parallel-rosenbrock-4': 3, 'block-rosenbrock': 2 })) {
+  for (const [method, stages] of Object.entries({
+    'parallel-rosenbrock-3': 2,
+    'parallel-rosenbrock-4': 3,
+    'block-rosenbrock': 2,
+  })) {
     const threads = Math.min(stages, availableParallelism());
     const runs = [await createSimulation(model(method, 1)), await createSimulation(model(method, threads))];
     const fastest = runs.map(() => Number.POSITIVE_INFINITY);
@@ -34,7 +38,9 @@ export async function stagesSideBySide() {
     for (const simulation of runs) simulation.dispose();
     agree &&= a.every((value, at) => value === b[at]);
     const [alone, together] = fastest.map((time) => `${time.toFixed(1)} ms`);
-    console.log(`  ${method.padEnd(24)}in turn ${alone}; on ${threads} threads ${together}: ${(fastest[0] / fastest[1]).toFixed(2)} times`);
+    console.log(
+      `  ${method.padEnd(24)}in turn ${alone}; on ${threads} threads ${together}: ${(fastest[0] / fastest[1]).toFixed(2)} times`,
+    );
   }
   return agree;
 }

@@ -164,7 +164,12 @@ class CpuBackend implements Backend {
 }
 
 /** `lanes` is how many independent launches there will be at a time. */
-export async function openCpu(shape: Triple, precision: Precision, threadsWanted?: number, lanes = 1): Promise<Backend> {
+export async function openCpu(
+  shape: Triple,
+  precision: Precision,
+  threadsWanted?: number,
+  lanes = 1,
+): Promise<Backend> {
   const worthwhile = Math.min(await coreCount(), Math.max(1, Math.floor(volume(shape) / NODES_PER_THREAD)));
   const canShare = typeof SharedArrayBuffer === 'function';
   const isOneLine = shape[1] === 1;

@@ -84,7 +84,11 @@ export class Heap {
   /** Where the arguments of a launch go: in the first page, or in one that is laid out like it. */
   launchArea(page: number): LaunchArea {
     const area = this.areas.get(page) ?? {
-      integers: new Uint32Array(this.memory.buffer, page + ARGUMENTS_ADDRESS, (UNIFORMS_ADDRESS - ARGUMENTS_ADDRESS) / 4),
+      integers: new Uint32Array(
+        this.memory.buffer,
+        page + ARGUMENTS_ADDRESS,
+        (UNIFORMS_ADDRESS - ARGUMENTS_ADDRESS) / 4,
+      ),
       uniforms: this.floats(page + UNIFORMS_ADDRESS, (PAGE_BYTES - UNIFORMS_ADDRESS) / BYTES[this.precision]),
     };
     this.areas.set(page, area);

@@ -55,7 +55,8 @@ async function startThread(): Promise<Thread> {
 export class Pool {
   /** The first runs a script. */
   private readonly kernels: Run[] = [
-    (task, scratch) => runScript(new Int32Array(this.heap.memory.buffer), this.control[Control.scripts + task], this.kernels, scratch),
+    (task, scratch) =>
+      runScript(new Int32Array(this.heap.memory.buffer), this.control[Control.scripts + task], this.kernels, scratch),
   ];
   private readonly control: Int32Array;
   private scratch = 0;

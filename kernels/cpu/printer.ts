@@ -35,7 +35,8 @@ export class Scope {
     const { builder, simd } = this.printer;
     if (expr.op === 'constant') return simd.constant(expr.value);
     let code: Code;
-    if (expr.op === 'scalar') code = simd.loadSplat(0, this.printer.area + UNIFORMS_ADDRESS + Number(expr.name) * simd.bytes);
+    if (expr.op === 'scalar')
+      code = simd.loadSplat(0, this.printer.area + UNIFORMS_ADDRESS + Number(expr.name) * simd.bytes);
     else if (expr.args.length === 0) code = this.read(expr);
     else code = simd.operation(expr.op as Operation, expr.args.map(this.value));
     const { get } = builder.vector(code);

@@ -19,6 +19,8 @@ export interface MethodFacts {
   readonly isForSecondOrder?: boolean;
   /** It builds on earlier steps of the same length, so error control cannot change them. */
   readonly needsEqualSteps?: boolean;
+  /** How many of its stages are independent. */
+  readonly lanes?: number;
   readonly summary: string;
 }
 
@@ -41,7 +43,8 @@ const secondOrder = (...facts: Row): MethodFacts => ({
 });
 const mk = (...facts: Row): MethodFacts => row(facts, [...DAES, 'implicit'], 'exact-solve');
 const parallel = (order: number): MethodFacts => ({
-  ...row([order, 'A-stable', `${order - 1} independent stages; order 2 in stiff components`], ODES, 'any'),
+  ...row([order, 'A-stable', `${order - 1} independent stages; order 2 in stiff components`], ODES, 'exact-solve'),
+  lanes: order - 1,
   needsEqualSteps: true,
 });
 
@@ -65,14 +68,17 @@ const FACTS = {
   'second-order-rosenbrock': secondOrder(4, 'any step', 'damps the finest modes a little'),
   ...falknerFamily('falkner', 'explicit in g', 'exact for the linear terms, explicit in the rest'),
   ...falknerFamily('reformed-falkner', 'explicit', 'for short steps only'),
-  additive: row([3, 'L-stable in g', 'implicit in a stiff part g, or in any approximate Jacobian'], ODES, 'any'),
-  'parallel-rosenbrock-3': parallel(3),
-  'parallel-rosenbrock-4': parallel(4),
-  'block-rosenbrock': row(
-    [4, 'A-stable', 'pairs of independent stages; order 1 if very stiff'],
-    ['linear'],
+  additive: row(
+    [3, 'L-stable in g', 'implicit in a stiff part g, or in any approximate Jacobian'],
+    ODES,
     'exact-solve',
   ),
+  'parallel-rosenbrock-3': parallel(3),
+  'parallel-rosenbrock-4': parallel(4),
+  'block-rosenbrock': {
+    ...row([4, 'A-stable', 'pairs of independent stages; order 1 if very stiff'], ['linear'], 'exact-solve'),
+    lanes: 2,
+  },
   'fitted-rosenbrock': row([3, 'not A-stable', 'estimates a frequency for each component'], ODES, 'exact-solve'),
   'mk-1-1': mk(1, 'L-stable', 'the linearly implicit Euler method'),
   'mk-2-1': mk(2, 'L-stable', 'one value of F a step'),

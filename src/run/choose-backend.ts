@@ -74,7 +74,11 @@ export async function chooseBackend(problem: Problem, onHost?: Placement['onHost
   return choice;
 }
 
-export async function openBackend({ name, precision }: Choice, { axes, solver }: Problem, lanes?: number): Promise<Backend> {
+export async function openBackend(
+  { name, precision }: Choice,
+  { axes, solver }: Problem,
+  lanes?: number,
+): Promise<Backend> {
   if (name === 'cpu') return openCpu(shapeOf(axes), precision, solver.threads, lanes);
   if (name === 'gpujs') return (await import('../../kernels/gpujs/backend.js')).openGpuJs(shapeOf(axes));
   const { openWebGpu } = await import('../../kernels/webgpu/backend.js');

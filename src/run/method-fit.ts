@@ -57,7 +57,7 @@ export interface Placement {
 
 export function placementOf(name: MethodName, analysis: Analysis, character: Character): Placement {
   const { runsOn } = factsOf(name);
-  if (runsOn === 'any' && name !== 'additive' && !name.startsWith('parallel')) return { isExact: false };
+  if (runsOn === 'any') return { isExact: false };
   if (runsOn === 'cpu')
     return { isExact: true, onHost: { reason: `${name} iterates on the host`, otherwise: 'ros34pw2' } };
   const isOneLine = character.axes <= 1;

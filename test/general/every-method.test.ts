@@ -51,10 +51,13 @@ test.each([...LINEARLY_IMPLICIT.slice(0, 4), ['cbdf-3', 3, 32], ['mbdf-3', 4, 16
     expectOrder((count) => model(NARROW, across(equationFor(method)), count, { method }), steps, order, 'banded'),
 );
 
-test.each(['parallel-rosenbrock-4', 'block-rosenbrock'])('%s gives the same bits with its stages side by side', async (method) => {
-  const run = (threads) => solve(model({ x: axis(0, 1, 5001) }, LINEAR, 12, { method, threads, spaceOrder: 2 }));
-  expect(difference(await run(3), await run(1))).toBe(0);
-});
+test.each(['parallel-rosenbrock-4', 'block-rosenbrock'])(
+  '%s gives the same bits with its stages side by side',
+  async (method) => {
+    const run = (threads) => solve(model({ x: axis(0, 1, 5001) }, LINEAR, 12, { method, threads, spaceOrder: 2 }));
+    expect(difference(await run(3), await run(1))).toBe(0);
+  },
+);
 
 test('parallel-rosenbrock keeps its order with corrected factors', () =>
   expectOrder(

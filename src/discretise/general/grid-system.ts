@@ -110,7 +110,8 @@ export async function generalSystem(equations: SemiDiscrete, backend: Backend, p
     async lanes(count, matrix) {
       const apart = backend.lanes?.(count);
       const lanes: Lane[] = [];
-      for (const each of apart?.backends ?? []) lanes.push(await laneOf(await generalSystem(equations, each, parts), matrix));
+      for (const each of apart?.backends ?? [])
+        lanes.push(await laneOf(await generalSystem(equations, each, parts), matrix));
       if (apart) return (work) => apart.together(() => lanes.forEach(work));
       const inTurn = Array<Lane>(count).fill(await laneOf(system, matrix));
       return (work) => inTurn.forEach(work);
