@@ -123,7 +123,9 @@ class CpuBackend implements Backend {
     };
   }
 
-  async finish(): Promise<void> {}
+  async finish(): Promise<void> {
+    this.pool.requireWorkers();
+  }
 
   dispose(): void {
     this.pool.stop();

@@ -12,8 +12,15 @@ interface Thread {
   tell(message: WorkerMessage): void;
   /** Resolves once the worker has acted on the message. */
   ask(message: WorkerMessage): Promise<void>;
+  /** Why it has ended, if it has. */
+  failure(): Error | undefined;
   stop(): void;
 }
+
+/** How long the calling thread sleeps between looks at its workers, in milliseconds. */
+const NAP = 100;
+/** A launch is given up when no task has ended for a minute, and a hundred times as long as the caller's own took. */
+const PATIENCE = { milliseconds: 60_000, factor: 100 };
 
 const workerFailure = (cause: string): BackendError =>
   new BackendError('failed', `a worker thread failed: ${cause}`, 'Run on one thread (--threads 1).');
@@ -22,10 +29,11 @@ async function startThread(): Promise<Thread> {
   const waiting: { resolve: () => void; reject: (error: Error) => void }[] = [];
   let failure: Error | undefined;
   const fail = ({ message }: { message: string }): void => {
-    failure = workerFailure(message);
+    failure ??= workerFailure(message);
     for (const { reject } of waiting.splice(0)) reject(failure);
   };
   let worker: { postMessage(message: WorkerMessage): void; terminate(): unknown; ref?(): void; unref?(): void };
+  let hasEnded = (): boolean => false;
   const answered = (): void => {
     waiting.shift()?.resolve();
     // An idle worker must not keep the process alive.
@@ -33,7 +41,13 @@ async function startThread(): Promise<Thread> {
   };
   if (inNode) {
     const { Worker: NodeWorker } = await nodeModule('node:worker_threads');
-    worker = new NodeWorker(WORKER_SOURCE, { eval: true, execArgv: [] }).on('message', answered).on('error', fail);
+    const own = new NodeWorker(WORKER_SOURCE, { eval: true, execArgv: [] });
+    worker = own
+      .on('message', answered)
+      .on('error', fail)
+      .on('exit', () => fail({ message: 'it has ended' }));
+    // No event arrives during a launch, but Node gives a thread that has stopped a negative idle time.
+    hasEnded = () => own.performance.eventLoopUtilization().idle < 0;
   } else {
     const url = URL.createObjectURL(new Blob([WORKER_SOURCE], { type: 'text/javascript' }));
     worker = Object.assign(new Worker(url), { onmessage: answered, onerror: fail });
@@ -48,6 +62,7 @@ async function startThread(): Promise<Thread> {
         worker.ref?.();
         worker.postMessage(message);
       }),
+    failure: () => failure ?? (hasEnded() ? workerFailure('it has ended') : undefined),
     stop: () => void worker.terminate(),
   };
 }
@@ -108,18 +123,22 @@ export class Pool {
     Atomics.store(control, Control.unfinished, tasks);
     Atomics.store(control, Control.unclaimed, tasks);
     this.wake();
+    const started = performance.now();
     for (let left = tasks; left > 0; left = Atomics.load(control, Control.unclaimed)) {
       if (Atomics.compareExchange(control, Control.unclaimed, left, left - 1) !== left) continue;
       run(tasks - left, scratch);
       Atomics.sub(control, Control.unfinished, 1);
     }
-    for (let spins = 0; ; spins++) {
-      const left = Atomics.load(control, Control.unfinished);
-      if (left === 0) break;
-      // A page's main thread may not sleep.
-      if (inNode && spins > SPINS_BEFORE_SLEEP) Atomics.wait(control, Control.unfinished, left);
-    }
+    if (Atomics.load(control, Control.unfinished) > 0) this.awaitWorkers(performance.now() - started);
     if (Atomics.load(control, Control.failed)) throw workerFailure('a kernel trapped');
+  }
+
+  /** Throws if one has died, even with no task in hand. */
+  requireWorkers(): void {
+    for (const worker of this.workers) {
+      const failure = worker.failure();
+      if (failure) throw failure;
+    }
   }
 
   runScripts(starts: readonly number[]): void {
@@ -130,6 +149,30 @@ export class Pool {
   stop(): void {
     this.pause();
     for (const worker of this.workers) worker.stop();
+  }
+
+  /** A worker that dies with a task in hand would otherwise be awaited for ever. */
+  private awaitWorkers(ownMilliseconds: number): void {
+    const { control } = this;
+    const mostNaps = (PATIENCE.milliseconds + PATIENCE.factor * ownMilliseconds) / NAP;
+    // Naps are counted, since the clock runs on while a process is suspended.
+    for (let spins = 0, naps = 0, last = 0; ; spins++) {
+      const left = Atomics.load(control, Control.unfinished);
+      if (left === 0) return;
+      if (left !== last) [last, naps] = [left, 0];
+      if (spins <= SPINS_BEFORE_SLEEP || this.changesWithinNap(left)) continue;
+      this.requireWorkers();
+      if (++naps > mostNaps) throw workerFailure('it no longer answers');
+    }
+  }
+
+  private changesWithinNap(left: number): boolean {
+    const { control } = this;
+    if (inNode) return Atomics.wait(control, Control.unfinished, left, NAP) !== 'timed-out';
+    // A page's main thread may not sleep.
+    for (const end = performance.now() + NAP; performance.now() < end; )
+      if (Atomics.load(control, Control.unfinished) !== left) return true;
+    return false;
   }
 
   /** Sends the workers back to their event loops, where they can take messages. */

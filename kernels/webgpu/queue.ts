@@ -24,6 +24,20 @@ export interface Dispatch {
 /** A launch's arguments are this many u32, then its uniforms. */
 export const INTEGER_ARGUMENTS = 8;
 
+/** One device serves every run, so it is listened to once. */
+const losses = new WeakMap<GPUDevice, { message?: string }>();
+
+function lossOf(device: GPUDevice): { message?: string } {
+  const known = losses.get(device);
+  if (known) return known;
+  const loss: { message?: string } = {};
+  void device.lost.then(({ message, reason }) => {
+    loss.message = message.trim().replace(/\.$/, '') || reason;
+  });
+  losses.set(device, loss);
+  return loss;
+}
+
 export class Queue {
   readonly argumentRing: GPUBuffer;
   private readonly staged = new ArrayBuffer(ARGUMENT_RING_BYTES);
@@ -33,8 +47,10 @@ export class Queue {
   private batch?: { encoder: GPUCommandEncoder; pass: GPUComputePassEncoder; bytes: number; nodes: number };
   private checks: Promise<unknown>[] = [];
   private failure?: BackendError;
+  private readonly loss: { message?: string };
 
   constructor(readonly device: GPUDevice) {
+    this.loss = lossOf(device);
     this.argumentRing = this.create(ARGUMENT_RING_BYTES, Usage.uniform | Usage.copyTarget);
   }
 
@@ -100,6 +116,9 @@ export class Queue {
   /** Awaits `work`, and throws the first error that the device has reported. */
   async settled<T>(work: Promise<T>): Promise<T> {
     const [outcome] = await Promise.allSettled([work, ...this.checks.splice(0)]);
+    // Work on a lost device still seems to finish.
+    if (this.loss.message !== undefined)
+      throw new BackendError('failed', `the GPU was lost (${this.loss.message})`, 'Try again, or use the cpu back end.');
     if (outcome.status === 'rejected') this.fail('failed', outcome.reason);
     if (this.failure) throw this.failure;
     return work;

@@ -4,7 +4,9 @@ import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { ModelError, RunError } from '../errors.js';
 import { packageFolder } from '../model/load.js';
+import { Interruption, interruptible } from './interruption.js';
 import type { ModesFlags } from './modes.js';
+import type { ResumeFlags } from './resume.js';
 import type { RunFlags } from './run.js';
 
 const Exit = { done: 0, failed: 1, badInput: 2 };
@@ -27,8 +29,28 @@ program
   .option('--precision <name>', 'f64 or f32')
   .option('--method <name>', 'auto, or one that `linesweep list` shows')
   .option('--threads <count>', 'threads of the cpu back end')
+  .option('--checkpoint-every <seconds>', 'how often to save a checkpoint (default: 120)')
   .option('--json', 'print the summary as JSON')
-  .action(async (model: string, flags: RunFlags) => (await import('./run.js')).run(model, flags));
+  .action(async (model: string, flags: RunFlags) => {
+    const { run } = await import('./run.js');
+    await interruptible((signal) => run(model, flags, { signal }));
+  });
+
+program
+  .command('resume')
+  .description('go on with a run that was stopped, or take a finished one further')
+  .argument('<dir>', 'the folder of the run')
+  .option('--to <time>', 'a new end, with steps and frames as far apart as before')
+  .option('--set <key=value>', 'change a value under time or solver, as in time.rtol=1e-5; repeatable', repeated)
+  .option('--backend <name>', 'auto, cpu, webgpu or gpujs')
+  .option('--precision <name>', 'f64 or f32')
+  .option('--threads <count>', 'threads of the cpu back end')
+  .option('--checkpoint-every <seconds>', 'how often to save a checkpoint (default: as before)')
+  .option('--json', 'print the summary as JSON')
+  .action(async (folder: string, flags: ResumeFlags) => {
+    const { resume } = await import('./resume.js');
+    await interruptible((signal) => resume(folder, flags, { signal }));
+  });
 
 program
   .command('modes')
@@ -73,6 +95,8 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? Exit.done : Exit.badInput;
+  } else if (error instanceof Interruption) {
+    process.exitCode = error.exitStatus;
   } else if (error instanceof ModelError || error instanceof RunError) {
     process.stderr.write(`error: ${error.message}\n`);
     process.exitCode = error instanceof ModelError ? Exit.badInput : Exit.failed;

@@ -1,5 +1,7 @@
 // The picture of a 1-D run against time.
+
 import ndarray from 'ndarray';
+import type { Memory } from '../memory.js';
 import { coordinates } from '../model/grid.js';
 import type { Assembly } from '../run/assemble.js';
 import type { Recorder } from '../run/grid-engine.js';
@@ -8,6 +10,8 @@ import { readViews } from '../run/result.js';
 /** About the pixels of the picture. */
 const MOST_COLUMNS = 1024;
 const ROWS = 401;
+/** What a finished run keeps, in case it goes on. */
+const ROWS_KEPT = 100;
 
 interface Frame {
   readonly time: number;
@@ -20,7 +24,7 @@ function spread(from: number, to: number, count: number): Float64Array {
 }
 
 export class SpaceTime implements Recorder {
-  private readonly frames: Frame[] = [];
+  private frames: Frame[] = [];
   private next = Number.NEGATIVE_INFINITY;
   private assembly?: Assembly;
 
@@ -40,6 +44,28 @@ export class SpaceTime implements Recorder {
     });
     this.next = time + (0.5 * (span.to - span.from)) / ROWS;
     this.assembly = assembly;
+  }
+
+  remember(memory: Memory, assembly: Assembly): void {
+    const names = assembly.plan.views.map(({ name }) => name);
+    const times = memory.value(
+      'times',
+      Float64Array.from(this.frames, ({ time }) => time),
+    );
+    const views = names.map((name, at) =>
+      memory.value(
+        `rows of ${name}`,
+        this.frames.map(({ values }) => values[at]),
+      ),
+    );
+    this.frames = Array.from(times, (time, row) => ({ time, values: views.map((rows) => rows[row]) }));
+    this.next = memory.value('next', this.next);
+    this.assembly = assembly;
+  }
+
+  thinOut(): void {
+    const stride = Math.ceil(this.frames.length / ROWS_KEPT);
+    this.frames = this.frames.filter((_, at, all) => at % stride === 0 || at === all.length - 1);
   }
 
   /** By file name. Between the recorded steps, the picture is interpolated. */

@@ -1,7 +1,9 @@
 // A model with no grid, under way: an ODE, a DAE or an implicit system, in f64 on the host.
+
 import ndarray from 'ndarray';
 import { scalarEvaluator } from '../../kernels/expr/evaluate.js';
 import { formatNumber, RunError } from '../errors.js';
+import { type Memory, rememberContents } from '../memory.js';
 import { createMethod } from '../methods/create.js';
 import type { HostEquations } from '../methods/host-system.js';
 import type { Problem } from '../model/problem.js';
@@ -27,6 +29,7 @@ const BLOWN_UP = 1e3;
 
 class GridlessEngine implements Engine {
   readonly patience = Number.POSITIVE_INFINITY;
+  readonly device = { backend: 'cpu', adapter: 'JavaScript', software: false, threads: 1, precision: 'f64' } as const;
   readonly frameTimes: readonly number[];
   private readonly ending: Ending;
   private readonly series: Series;
@@ -81,6 +84,20 @@ class GridlessEngine implements Engine {
 
   async verify(): Promise<void> {}
 
+  async remember(memory: Memory): Promise<void> {
+    const { ending, method } = this;
+    const saved = memory.value('method', method.name);
+    if (saved !== method.name) {
+      const reason = `the run has used ${saved}, and with these settings it would use ${method.name}`;
+      throw this.problem.source.error(['time'], reason, 'Keep its tolerances and its kind of steps.');
+    }
+    this.stepper.remember(memory.within('stepper'));
+    this.series.remember(memory.within('series'));
+    if (memory.isLoading) ending.memory.stopped = undefined;
+    rememberContents(memory, 'ending', ending.memory);
+    if (memory.isRetimed) ending.memory.stopped = undefined;
+  }
+
   dispose(): void {}
 
   async frame(): Promise<Frame> {
@@ -119,7 +136,7 @@ class GridlessEngine implements Engine {
       ]),
       summary: {
         formatVersion: 1,
-        ...{ backend: 'cpu', adapter: 'JavaScript', software: false, threads: 1, precision: 'f64' },
+        ...this.device,
         method: this.method.name,
         form: this.method.name.includes('falkner') ? 'explicit' : 'dense',
         spaceOrder: null,

@@ -1,4 +1,5 @@
 // The time series of a model with no grid: the end of every step, and enough between them for a smooth plot.
+import type { Memory } from '../memory.js';
 import { DenseOutput } from '../ode/dense-output.js';
 import type { OdeStepper } from '../ode/stepper.js';
 
@@ -29,6 +30,23 @@ export class Series {
     if (this.rows.length < MOST_ROWS) return;
     this.rows = this.rows.filter((_, at) => at % 2 === 0);
     this.stride *= 2;
+  }
+
+  remember(memory: Memory): void {
+    const width = 1 + this.stepper.state.all.length;
+    const packed = new Float64Array(this.rows.length * width);
+    for (const [at, { t, y }] of this.rows.entries()) {
+      packed[at * width] = t;
+      packed.set(y, at * width + 1);
+    }
+    const table = memory.value('rows', packed);
+    this.stride = memory.value('stride', this.stride);
+    if (!memory.isLoading) return;
+    // A condition moves the run back from the end of its last step.
+    this.rows = Array.from({ length: table.length / width }, (_, at) => ({
+      t: table[at * width],
+      y: table.subarray(at * width + 1, (at + 1) * width),
+    })).filter(({ t }) => t <= this.stepper.time);
   }
 
   /** The first name is that of time, and the rest those of the `values` of a state. */

@@ -1,14 +1,5 @@
 // Writes a set of files so that a failure leaves the folder's earlier contents as they were. Node only.
-import {
-  accessSync,
-  constants,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  renameSync,
-  rmSync,
-  statSync,
-} from 'node:fs';
+import { accessSync, constants, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { ModelError, RunError } from '../errors.js';
 import { writeChunks } from './disk.js';

@@ -2,11 +2,9 @@
 import type { NdArray } from 'ndarray';
 import type { FloatArray } from '../../kernels/backend.js';
 import type { Field } from '../model/types.js';
-import type { Result } from '../run/result.js';
+import type { Frame } from '../run/frames.js';
 
-export interface Frame extends Pick<Result, 'fields' | 'coordinates'> {
-  readonly time: number;
-}
+export type { Frame };
 
 /** Frames that are fetched one at a time, so that memory does not grow with them. */
 export interface FrameSource {

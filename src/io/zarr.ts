@@ -105,8 +105,13 @@ export class FrameStore implements FrameSource {
     this.array(this.timeName).append([[time]]);
   }
 
+  /** Of what readers see. */
+  get isAhead(): boolean {
+    return this.published !== this.length;
+  }
+
   publish(): void {
-    if (this.published === this.length) return;
+    if (!this.isAhead) return;
     const { folder, metadata } = this;
     for (const array of this.arrays.values()) array.writeOpen();
     for (const [name, array] of this.arrays) {

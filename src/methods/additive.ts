@@ -10,6 +10,7 @@
 // The paper is autonomous: here t is one more unknown, which adds a·h²·g_t times its own stage to each solve.
 //
 // E. Novikov and A. Tuzov, "A six-stage third order additive method for stiff ordinary differential equations".
+import { nothing } from '../memory.js';
 import { matrixStiffness, splitStiffness } from './additive-stiffness.js';
 import { refuseMass } from './mk.js';
 import { QUARTIC_ROOT } from './mk-schemes.js';
@@ -121,6 +122,7 @@ export async function additive(system: System, options: AdditiveOptions = {}): P
   let pending: (() => Promise<number>) | undefined;
   const method: Method = {
     order: 3,
+    remember: nothing,
     step([u], from, h): void {
       solveStages(u, from, h);
       finish(u, u, from, h, ...third);

@@ -6,6 +6,7 @@
 // the paper adds it afterwards, which gives order 1. Solving for δ, not for the new u, is what keeps f32 from drifting.
 //
 // S. V. Miginsky, "An effective numerical scheme for parabolic partial differential equations", Budker INP 2011-25.
+import { nothing } from '../memory.js';
 import type { ImplicitStage, PerAxis, SplitSystem, Stage } from './split-system.js';
 import { type Method, momentsOf, type State, type System, type Vector } from './system.js';
 
@@ -41,6 +42,7 @@ export function splitAdiRosenbrock(
   const advances = fields.map(implicitStep);
   return {
     order: 2,
+    remember: nothing,
     step(state, from, h): void {
       const [t, end] = [from + h / 2, from + h];
       interact?.(state, { t, h: h / 2 });
@@ -61,6 +63,7 @@ export async function adiRosenbrock(system: System): Promise<Method> {
   const k = system.createVector();
   return {
     order: 2,
+    remember: nothing,
     step([u], from, h): void {
       const at = momentsOf(from, h);
       system.constrain([u], at(0), 'start');

@@ -9,6 +9,7 @@
 // would see neither, so under error control each step is compared with one of the L-stable (3,2) scheme.
 //
 // N. Esaki and T. Mitsui, "Parallelizable block Rosenbrock methods for linear variable-coefficient system of ODEs".
+import { nothing } from '../memory.js';
 import { mk, refuseMass } from './mk.js';
 import { type Method, momentsOf, type System, type Term, type Vector } from './system.js';
 
@@ -103,7 +104,7 @@ export async function blockRosenbrock(system: System, { isAdaptive = true }: Blo
     system.constrain([out], at(1), 'end');
   };
 
-  const method: Method = { order: 4, step: ([u], from, h) => advance(u, u, from, h) };
+  const method: Method = { order: 4, remember: nothing, step: ([u], from, h) => advance(u, u, from, h) };
   if (!isAdaptive) return method;
   const companion = await mk(system, 'mk-3-2');
   return {

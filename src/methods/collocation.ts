@@ -61,6 +61,10 @@ export function collocation(system: HostSystem, family: CollocationFamily, degre
   const method: Method = {
     order,
     step: ([u], from, h) => stepWhole(valuesOf(u), valuesOf(u), from, h),
+    remember(memory): void {
+      reached = memory.value('reached', reached);
+      newton.remember(memory);
+    },
     restart(): void {
       reached = Number.NaN;
       newton.restart();

@@ -17,6 +17,7 @@
 
 import { dot } from '../algebra/schur.js';
 import type { Bundle, Combination } from '../algebra/workspace.js';
+import type { Memory } from '../memory.js';
 import type { HostSystem } from './host-system.js';
 import { deposit, valuesOf } from './host-vectors.js';
 import { Newton } from './newton.js';
@@ -97,6 +98,13 @@ class Eccm46 implements Method {
   restart(): void {
     this.last.h = 0;
     this.newton.restart();
+  }
+
+  remember(memory: Memory): void {
+    const { u: _, W, ...numbers } = this.last;
+    Object.assign(this.last, memory.value('last', numbers));
+    memory.vector('stages', W.all);
+    this.newton.remember(memory);
   }
 
   keepsFactors(): boolean {

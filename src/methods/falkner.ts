@@ -10,6 +10,7 @@
 //
 // J. Li and X. Wu, "Adapted Falkner-type methods solving oscillatory second-order differential equations",
 // Numerical Algorithms (2012).
+import type { Memory } from '../memory.js';
 import { clenshaw, expand, type Series } from './chebyshev.js';
 import { gaussLegendre, lagrange } from './quadrature.js';
 import { type Method, type Moment, momentsOf, type State, type Stiffness, type System, type Vector } from './system.js';
@@ -56,6 +57,12 @@ class Falkner implements Method {
 
   restart(): void {
     this.taken = 0;
+  }
+
+  remember(memory: Memory): void {
+    this.h = memory.value('h', this.h);
+    this.taken = memory.value('taken', this.taken);
+    for (const [at, g] of this.history.entries()) memory.vector(`g ${at}`, g);
   }
 
   step(state: State, from: number, h: number): void {

@@ -129,6 +129,10 @@ export async function fittedRosenbrock(system: System, options: FittedOptions = 
       [kept, trial] = [trial, kept];
     },
     stableStep: async (h) => MOST_GROWTH * Math.abs(h),
+    remember(memory): void {
+      kept.h = memory.value('h', kept.h);
+      memory.vector('Z', kept.Z);
+    },
     restart(): void {
       kept.h = 0;
     },

@@ -1,5 +1,5 @@
 // The solvers of a HostSystem. They share one Jacobian, and any factor of the same point and the same c.
-import type { Factor, Linearisation } from './host-system.js';
+import type { Factor, JacobianPoint, Linearisation } from './host-system.js';
 import { deposit, valuesOf } from './host-vectors.js';
 import type { Moment, Solver } from './system.js';
 
@@ -40,6 +40,7 @@ interface Slot {
 export class HostSolvers {
   /** For use beside the solvers: its slots are apart from theirs, and they notice when it moves. */
   readonly linearisation: Linearisation;
+  updatedAt?: JacobianPoint;
   private readonly current: Point;
   private readonly slots: Slot[] = [];
 
@@ -52,6 +53,7 @@ export class HostSolvers {
       update: (u, at) => {
         this.current.forget();
         jacobian.update(u, at);
+        this.updatedAt = { u: u.slice(), at };
       },
       multiply: (out, v) => jacobian.multiply(out, v),
       norm: () => jacobian.norm(),
@@ -62,7 +64,8 @@ export class HostSolvers {
   /** Takes J at a point, unless it is there already. */
   moveTo(u: Float64Array, at: Moment): void {
     if (this.current.is(u, at)) return;
-    this.linearisation.update(u, at);
+    this.current.forget();
+    this.jacobian.update(u, at);
     this.current.set(u, at);
   }
 

@@ -38,12 +38,19 @@ export interface Accuracies {
   readonly atol: Float64Array;
 }
 
+export interface JacobianPoint {
+  readonly u: Float64Array;
+  readonly at: Moment;
+}
+
 export interface HostSystem extends System {
   readonly equations: HostEquations;
   readonly accuracies?: Accuracies;
   createVector(): Float64Array;
   /** The first of `count` slots of the linearisation that nothing else on this system uses. */
   reserveSlots(count: number): number;
+  /** Where `equations.linearisation` was last updated. */
+  jacobianPoint(): JacobianPoint | undefined;
 }
 
 export const isHostSystem = (system: System): system is HostSystem => 'reserveSlots' in system;
@@ -82,6 +89,7 @@ export function hostSystem(equations: HostEquations, accuracies?: Accuracies): H
       reserved += count;
       return reserved - count;
     },
+    jacobianPoint: () => solvers.updatedAt,
     combine,
     rate,
     timeSlope: async () =>

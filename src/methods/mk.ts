@@ -94,6 +94,8 @@ export async function mk(system: System, name: MkName | Scheme, options: MkOptio
   const slope = timeSlope && system.createVector();
   const laggedPoint = lag > 1 ? system.createVector() : undefined;
   let stepsToRenewal = 0;
+  /** The ends of the step for which J was taken. */
+  let ends: [Moment, Moment] | undefined;
 
   const weighted = (weights: readonly number[]): Term[] =>
     weights.flatMap((weight, j): Term[] => (weight === 0 ? [] : [[weight, k[j]]]));
@@ -118,7 +120,8 @@ export async function mk(system: System, name: MkName | Scheme, options: MkOptio
     system.constrain([u], at(0), 'start');
     if (stepsToRenewal === 0) {
       if (laggedPoint) system.combine(laggedPoint, [[1, u]]);
-      solver.linearise(laggedPoint ?? u, at(0), [at(0), at(1)]);
+      ends = [at(0), at(1)];
+      solver.linearise(laggedPoint ?? u, at(0), ends);
       if (slope) timeSlope({ out: slope }, u, at(0));
       stepsToRenewal = lag;
     }
@@ -142,6 +145,13 @@ export async function mk(system: System, name: MkName | Scheme, options: MkOptio
     step([u], from, h): void {
       solveStages(u, from, h);
       finish(u, u, b, from, h);
+    },
+    remember(memory): void {
+      ({ stepsToRenewal, ends } = memory.value('lag', { stepsToRenewal, ends }));
+      if (!laggedPoint || !ends || stepsToRenewal === 0) return;
+      memory.vector('point', laggedPoint);
+      if (slope) memory.vector('slope', slope);
+      if (memory.isLoading) solver.linearise(laggedPoint, ends[0], ends);
     },
     restart(): void {
       stepsToRenewal = 0;

@@ -1,6 +1,8 @@
 // Solves the stage equations: to a share of the tolerance under error control, and to rounding in equal steps.
+
 import { gmres } from '../algebra/gmres.js';
 import { formatNumber } from '../errors.js';
+import { type Memory, rememberContents } from '../memory.js';
 import { StepFailure, stepFailureOf } from './failure.js';
 import type { Accuracies } from './host-system.js';
 import { deposit, largestOf } from './host-vectors.js';
@@ -30,6 +32,11 @@ export class Newton {
   restart(): void {
     this.memory.rate = 1;
     this.memory.linearisedAt = Number.NaN;
+  }
+
+  remember(memory: Memory): void {
+    rememberContents(memory, 'newton', this.memory);
+    this.stages.remember(memory);
   }
 
   /** From the guess in W. J is taken at `middle`, if that is given. Throws a StepFailure if it does not converge. */

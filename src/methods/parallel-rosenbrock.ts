@@ -124,6 +124,10 @@ export async function parallelRosenbrock(
       isFresh = false;
       for (const [i, vector] of earlier.entries()) [earlier[i], stages[i]] = [stages[i], vector];
     },
+    remember(memory): void {
+      ({ length, taken, isFresh } = memory.value('progress', { length, taken, isFresh }));
+      for (const [i, stage] of earlier.entries()) memory.vector(`stage ${i}`, stage);
+    },
     restart(): void {
       [taken, isFresh] = [0, true];
     },

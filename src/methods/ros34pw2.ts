@@ -9,6 +9,7 @@
 //
 // J. Rang and L. Angermann, "New Rosenbrock W-methods of order 3 for partial differential algebraic equations of
 // index 1", BIT 45 (2005).
+import { nothing } from '../memory.js';
 import { type Method, momentsOf, type System, type Term, type Vector } from './system.js';
 
 const gamma = 0.435866521508459;
@@ -70,6 +71,7 @@ export async function ros34pw2(system: System, matrix: 'any' | 'consistent', isA
   let point = isAdaptive ? undefined : system.createVector();
   return {
     order: 3,
+    remember: nothing,
     step([u], from, h): void {
       point ??= system.createVector();
       solveStages(u, point, from, h);

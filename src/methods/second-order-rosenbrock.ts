@@ -13,6 +13,7 @@
 //
 // S. Goyal and S. M. Serbin, "A class of Rosenbrock-type schemes for second-order nonlinear systems of ordinary
 // differential equations".
+import { nothing } from '../memory.js';
 import { type Method, momentsOf, type System, type Term, type Vector } from './system.js';
 
 const gammaSquared = (3 + Math.sqrt(7)) / 12;
@@ -65,6 +66,7 @@ export async function secondOrderRosenbrock(system: System, set: keyof typeof SE
   const slope = timeSlope && system.createVector();
   return {
     order: 4,
+    remember: nothing,
     step([U, V], from, h): void {
       const at = momentsOf(from, h);
       const implicit = gammaSquared * h * h;

@@ -3,9 +3,11 @@
 //   G = start·F₀ + A·F − M·W/h,    (T/h ⊗ M − I ⊗ J)·x = V⁻¹·A⁻¹·G,    ΔW = V·x.
 //
 // G is formed in the stages' own basis, so that rounding in V slows the iteration at worst and never moves its limit.
+
 import { lagrangeBasis } from '../algebra/barycentric.js';
 import { type Bundle, type Combination, Workspace } from '../algebra/workspace.js';
-import type { Factor, HostSystem } from './host-system.js';
+import type { Memory } from '../memory.js';
+import type { Factor, HostSystem, JacobianPoint } from './host-system.js';
 import type { Samples } from './system.js';
 import type { Tableau } from './tableau.js';
 
@@ -24,6 +26,7 @@ export class Stages {
   readonly factors: Factor[] = [];
   /** The step for which the factors were made; NaN if there are none. */
   factorisedFor = Number.NaN;
+  private factorisedAt?: JacobianPoint;
   private readonly F: Bundle;
   private readonly u: Float64Array;
   private readonly firstSlot: number;
@@ -90,6 +93,22 @@ export class Stages {
       for (let j = 0; j < row.length; j++) row[j] = -coupling[i][A.length - row.length + j] / h;
     }
     this.factorisedFor = h;
+    this.factorisedAt = this.system.jacobianPoint();
+  }
+
+  /** The matrices are made again from where they were taken. Another method on the system may have moved J since. */
+  remember(memory: Memory): void {
+    const { linearisation } = this.system.equations;
+    const latest = this.system.jacobianPoint();
+    const h = memory.value('factorised for', this.factorisedFor);
+    const factorised = memory.value('factorised at', Number.isNaN(h) ? undefined : this.factorisedAt);
+    const moved = memory.value('jacobian moved to', latest === factorised ? undefined : latest);
+    if (!memory.isLoading) return;
+    if (factorised) {
+      linearisation.update(factorised.u, factorised.at);
+      this.factorise(h);
+    }
+    if (moved) linearisation.update(moved.u, moved.at);
   }
 
   applyMass(): void {

@@ -1,5 +1,7 @@
 // All that a method knows of the equation M·u′ = F(t, u), or u″ = F(t, u), and of where it is solved.
+
 import type { Expr } from '../../kernels/expr/node.js';
+import type { Remembering } from '../memory.js';
 
 /** Values of the unknowns, wherever they are held. Only the system that made them can look inside. */
 export type Vector = object;
@@ -87,7 +89,8 @@ export interface Samples {
   readonly values: readonly Float64Array[];
 }
 
-export interface Method {
+/** It must `remember` whatever one step leaves for the next, or a resumed run would differ from an unbroken one. */
+export interface Method extends Remembering {
   readonly order: number;
   step(state: State, from: number, h: number): void;
   /** A step into `result` that leaves `state` as it is, and a solution of one order less in `check`. */

@@ -30,3 +30,18 @@ export function stretchesOf(schedule: Schedule): Stretch[] {
   }
   return ends.slice(1).map((end, at) => ({ from: ends[at], to: end, steps: reached[at + 1] - reached[at] }));
 }
+
+/** Where a time falls among the steps of a run that goes forwards. */
+export function placeOf(
+  time: number,
+  stretches: readonly Stretch[],
+): { stretch: number; doneInStretch: number; isMidStep: boolean } {
+  const stretch = stretches.findIndex(({ to }) => to > time);
+  if (stretch < 0) return { stretch: stretches.length, doneInStretch: 0, isMidStep: false };
+  const { from, to, steps } = stretches[stretch];
+  const position = (steps * (time - from)) / (to - from);
+  // Rounding grows with the count.
+  const slack = 1e-9 + 1e-15 * steps;
+  const doneInStretch = Math.min(steps - 1, Math.floor(position + slack));
+  return { stretch, doneInStretch, isMidStep: position - doneInStretch > slack };
+}

@@ -1,13 +1,15 @@
 // Steps HostEquations in either direction of time, in equal steps or under error control.
+
 import { partsOf } from '../algebra/mix.js';
 import { formatNumber } from '../errors.js';
+import { type Memory, rememberContents } from '../memory.js';
 import { StepFailure, stepFailureOf } from '../methods/failure.js';
 import { type HostEquations, type HostSystem, hostSystem } from '../methods/host-system.js';
 import { firstNonFinite } from '../methods/host-vectors.js';
 import type { Method } from '../methods/system.js';
 import { Controller, distance, type Tolerance } from './controller.js';
 import { SolverError, stepError } from './error.js';
-import { type Schedule, type Stretch, stretchesOf } from './schedule.js';
+import { placeOf, type Schedule, type Stretch, stretchesOf } from './schedule.js';
 
 export type MethodMaker = (system: HostSystem, isAdaptive: boolean) => Promise<Method> | Method;
 
@@ -58,7 +60,6 @@ export function stepInHalves(method: Method, state: Values, from: number, h: num
 }
 
 export class OdeStepper {
-  /** Where the run stands. With `state`, `work`, the controller's memory and the method's, this is all its history. */
   readonly cursor: { time: number; stretch: number; doneInStretch: number; isCutShort: boolean };
   readonly state: Values;
   /** The start of the last step. */
@@ -112,6 +113,21 @@ export class OdeStepper {
 
   get isDone(): boolean {
     return this.cursor.stretch === this.stretches.length;
+  }
+
+  remember(memory: Memory): void {
+    const { cursor, stretches } = this;
+    rememberContents(memory, 'cursor', cursor);
+    rememberContents(memory, 'controller', this.controller.memory);
+    memory.vector('state', this.state.all);
+    // Before the work, to which making its matrices again adds.
+    this.method.remember(memory.within('method'));
+    rememberContents(memory, 'work', this.work);
+    if (!memory.isRetimed) return;
+    const { stretch, doneInStretch, isMidStep } = placeOf(cursor.time, stretches);
+    cursor.stretch = stretch;
+    if (this.tolerance) cursor.doneInStretch = Number(cursor.time !== stretches[stretch]?.from);
+    else [cursor.doneInStretch, cursor.isCutShort] = [doneInStretch, isMidStep];
   }
 
   createValues(initial: Float64Array): Values {

@@ -28,6 +28,7 @@ function makerOf(isEmbedded: boolean, options: AdditiveOptions = {}): Maker {
     const [start, result] = [system.createVector(), system.createVector()];
     return {
       order: 2,
+      remember: method.remember,
       step(state, from, h): void {
         system.combine(start, [[1, state[0]]]);
         method.attempt?.([start], [result], state, from, h);

@@ -1,5 +1,6 @@
 // Error control. A method with no estimate of its own takes each step whole and in two halves, and their difference
 // estimates the error of the halves. They are not extrapolated: that would spoil stability and the conservation of power.
+import { type Memory, rememberContents } from '../memory.js';
 import { type StepFailure, stepFailureOf } from '../methods/failure.js';
 import type { State } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
@@ -92,6 +93,13 @@ export class AdaptiveSteps implements Stepper {
       this.steps++;
       return;
     }
+  }
+
+  remember(memory: Memory): void {
+    const { time, steps, rejected } = this;
+    Object.assign(this, memory.value('cursor', { time, steps, rejected }));
+    rememberContents(memory, 'controller', this.controller.memory);
+    this.control.tolerances.remember(memory);
   }
 
   /** Every step has been checked already. */

@@ -1,8 +1,17 @@
+import type { Backend } from '../../kernels/backend.js';
+import type { Remembering } from '../memory.js';
 import type { Frame } from './frames.js';
 import type { Result, Summary } from './result.js';
 
+export type DeviceFacts = Pick<Summary, 'backend' | 'adapter' | 'software' | 'threads' | 'precision'>;
+
+export function deviceFacts({ name, adapter, software, threads, precision }: Backend): DeviceFacts {
+  return { backend: name, adapter, software, ...(threads === undefined ? {} : { threads }), precision };
+}
+
 /** One kind of model under way, as the run loop sees it. When a call throws, the state is the last good one. */
-export interface Engine {
+export interface Engine extends Remembering<Promise<void>> {
+  readonly device: DeviceFacts;
   readonly span: { readonly from: number; readonly to: number };
   readonly time: number;
   readonly steps: number;

@@ -1,9 +1,12 @@
 // Equal steps. Nothing is read back as they go: checks on the state are queued with them, and fetched by `verify`. If
 // one has failed, the steps since the last verified state are taken again, to stop just before the one at fault.
+
 import { formatNumber } from '../errors.js';
+import { type Memory, rememberContents } from '../memory.js';
 import { type StepFailure, stepFailureOf } from '../methods/failure.js';
 import type { State } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
+import { placeOf } from '../ode/schedule.js';
 import type { Measure, Pending } from './gauges.js';
 import type { Stepper, Workspace } from './stepper.js';
 
@@ -91,6 +94,14 @@ export class FixedSteps implements Stepper {
     } catch (error) {
       return this.giveUp(stepFailureOf(error));
     }
+  }
+
+  /** After `verify`, and once the state has been loaded. */
+  remember(memory: Memory): void {
+    this.cursor = memory.value('cursor', this.cursor);
+    rememberContents(memory, 'warnings', this.warnings);
+    if (memory.isRetimed) this.cursor = { ...this.cursor, ...placeOf(this.time, this.stretches) };
+    if (memory.isLoading) this.savedAt = this.save();
   }
 
   /** An earlier fault that has not been fetched yet comes first. */

@@ -1,7 +1,10 @@
 // A model with a grid, under way.
+
+import { formatNumber } from '../errors.js';
+import { type Memory, rememberContents } from '../memory.js';
 import type { Problem } from '../model/problem.js';
 import { type Assembly, assemble } from './assemble.js';
-import type { Engine } from './engine.js';
+import { type DeviceFacts, deviceFacts, type Engine } from './engine.js';
 import { stretchesOf } from './fixed-steps.js';
 import { type Frame, frameTimes } from './frames.js';
 import { Monitor } from './monitor.js';
@@ -14,12 +17,15 @@ const VERIFY_SECONDS = { cpu: 0.5, webgpu: 10, gpujs: 10 };
 export interface Recorder {
   isDue(time: number, assembly: Assembly): boolean;
   record(assembly: Assembly): Promise<void>;
+  remember(memory: Memory, assembly: Assembly): void;
 }
 
 class GridEngine implements Engine {
   readonly span: Problem['time'];
   readonly frameTimes: readonly number[];
   readonly patience: number;
+  readonly device: DeviceFacts;
+  private readonly notes: string[] = [];
 
   constructor(
     readonly assembly: Assembly,
@@ -28,6 +34,7 @@ class GridEngine implements Engine {
   ) {
     const { time, recording } = assembly.analysis.problem;
     this.span = time;
+    this.device = deviceFacts(assembly.backend);
     this.frameTimes = frameTimes(recording.frames, time, time.steps ? stretchesOf(time, time.steps) : []);
     this.patience = VERIFY_SECONDS[assembly.backend.name];
   }
@@ -71,7 +78,36 @@ class GridEngine implements Engine {
   async result(seconds: Summary['seconds']): Promise<Result> {
     const result = await collectResult(this.assembly, seconds);
     const [series, stopped] = [await this.monitor?.series(), this.monitor?.memory.stopped];
+    result.summary.notes.push(...this.notes);
     return { ...result, ...(series && { series }), summary: { ...result.summary, ...(stopped && { stopped }) } };
+  }
+
+  async remember(memory: Memory): Promise<void> {
+    const { assembly } = this;
+    const { plan, stepper, watch, methodName, analysis } = assembly;
+    const own = { method: methodName, form: plan.form };
+    const { method, form, time, steps } = memory.value('scheme', { ...own, time: this.time, steps: this.steps });
+    // On another back end `auto` may choose otherwise, and then only the fields carry over.
+    const isSameScheme = method === own.method && form === own.form;
+    for (const [part, buffer] of steps > 0 ? plan.state.entries() : []) {
+      const views = plan.views.filter((view) => view.part === part);
+      if (views.length > 0) memory.fields(buffer, views);
+      else if (isSameScheme) memory.vector(`part ${part}`, buffer);
+    }
+    rememberContents(memory, 'notes', this.notes);
+    if (isSameScheme) {
+      plan.method.remember(memory.within('method'));
+    } else {
+      plan.start(plan.state, time);
+      const when = `${analysis.problem.time.name} = ${formatNumber(time)}`;
+      this.notes.push(`Up to ${when} the method was ${method}, in ${form} form.`);
+    }
+    stepper.remember(memory.within('stepper'));
+    await watch.remember(memory.within('resolution'));
+    await Monitor.remember(this.monitor, memory);
+    // Its peaks are in the order of the other method's views.
+    if (this.monitor && !isSameScheme) this.monitor.memory.peaks = [];
+    this.recorder?.remember(memory.within('recorder'), assembly);
   }
 
   dispose(): void {

@@ -30,6 +30,7 @@ export async function hostMethod(
         inner.step([u], from, h);
         numbering.write(state, u);
       },
+      remember: (memory) => inner.remember(memory),
       attempt: inner.attempt && attempt,
       accept: inner.accept?.bind(inner),
       stableStep: inner.stableStep?.bind(inner),

@@ -1,6 +1,8 @@
 // Follows a run on a grid: keeps the series of its readings, and says when it is to stop.
+
 import * as z from '../../kernels/expr/complex.js';
 import { scalarEvaluator } from '../../kernels/expr/evaluate.js';
+import { type Memory } from '../memory.js';
 import type { State } from '../methods/system.js';
 import { columnsOf, type Recording, readingName } from '../model/output.js';
 import type { Assembly } from './assemble.js';
@@ -74,6 +76,14 @@ export class Monitor {
     if (memory.rows.length < MOST_ROWS) return;
     memory.rows = memory.rows.filter((_, at) => at % 2 === 0);
     memory.stride *= 2;
+  }
+
+  /** A run may gain or lose its monitor when it is resumed with another condition. */
+  static async remember(monitor: Monitor | undefined, memory: Memory): Promise<void> {
+    await monitor?.fetch();
+    const saved = memory.value('monitor', monitor?.memory);
+    if (!monitor || !memory.isLoading) return;
+    Object.assign(monitor.memory, { peaks: [] }, saved, { stopped: memory.isRetimed ? undefined : saved?.stopped });
   }
 
   /** Up to the present state; undefined if there are no readings. */

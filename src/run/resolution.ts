@@ -1,5 +1,6 @@
 // Watches for fronts and waves that become too fine for the grid, by comparing fourth differences with the range of
 // the field. Rough initial data are no cause for a warning if the equation smooths them.
+
 import * as z from '../../kernels/expr/complex.js';
 import type { Expr } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
@@ -7,6 +8,7 @@ import { along } from '../../kernels/space.js';
 import type { Analysis } from '../discretise/analysis.js';
 import { awayFromEnds } from '../discretise/mesh.js';
 import { formatNumber } from '../errors.js';
+import type { Memory } from '../memory.js';
 import type { State } from '../methods/system.js';
 import type { Axis } from '../model/grid.js';
 import type { Timing } from '../model/time.js';
@@ -86,9 +88,17 @@ export class ResolutionWatch {
     this.looks.push({ time, figures: together(figures) });
   }
 
-  /** The present state counts even if the field was never smooth. */
-  async warnings(state: State, now: number): Promise<string[]> {
-    this.look(state, now);
+  async remember(memory: Memory): Promise<void> {
+    await this.judgeLooks();
+    this.next = memory.value('next', this.next);
+    for (const each of this.watched) {
+      const { view, peak, wasSmooth, fault } = each;
+      Object.assign(each, memory.value(`of ${view.name}`, { peak, wasSmooth, fault }));
+    }
+  }
+
+  /** Returns what the last look found. */
+  private async judgeLooks(): Promise<Map<Watched, Watched['fault']>> {
     const latest = new Map<Watched, Watched['fault']>();
     for (const { time, figures } of this.looks.splice(0)) {
       for (const [at, [fourth, size, inverse]] of (await figures()).entries()) {
@@ -103,6 +113,13 @@ export class ResolutionWatch {
         latest.set(each, isRough ? { time, roughness } : undefined);
       }
     }
+    return latest;
+  }
+
+  /** The present state counts even if the field was never smooth. */
+  async warnings(state: State, now: number): Promise<string[]> {
+    this.look(state, now);
+    const latest = await this.judgeLooks();
     return this.watched.flatMap((each) => {
       const fault = each.fault ?? latest.get(each);
       if (!fault) return [];

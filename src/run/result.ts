@@ -9,6 +9,7 @@ import { coordinates, GEOMETRIES } from '../model/grid.js';
 import type { Field } from '../model/types.js';
 import type { BeamMeasures } from '../optics/run/result.js';
 import type { Assembly } from './assemble.js';
+import { deviceFacts } from './engine.js';
 import type { Frame } from './frames.js';
 import type { Form } from './plan.js';
 
@@ -156,11 +157,7 @@ export async function collectResult(assembly: Assembly, seconds: Summary['second
     ...frame,
     summary: {
       formatVersion: 1,
-      backend: backend.name,
-      adapter: backend.adapter,
-      software: backend.software,
-      ...(backend.threads === undefined ? {} : { threads: backend.threads }),
-      precision: backend.precision,
+      ...deviceFacts(backend),
       method: assembly.methodName,
       form: plan.form,
       spaceOrder: plan.spaceOrder,

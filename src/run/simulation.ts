@@ -1,12 +1,14 @@
 // The run loop: steps in batches, between which it reports progress and can be stopped.
+
 import { BackendError } from '../../kernels/backend.js';
 import { RunError } from '../errors.js';
+import type { Memory, Remembering } from '../memory.js';
 import { readProblem } from '../model/problem.js';
 import { admitModel } from '../model/source.js';
 import type { Model } from '../model/types.js';
 import type { BeamModel } from '../optics/model/types.js';
 import type { BeamResult } from '../optics/run/result.js';
-import type { Engine } from './engine.js';
+import type { DeviceFacts, Engine } from './engine.js';
 import type { Frame } from './frames.js';
 import { gridEngine, type Recorder } from './grid-engine.js';
 import type { Result } from './result.js';
@@ -50,6 +52,11 @@ export interface Simulation<Outcome extends Result = Result> {
   dispose(): void;
 }
 
+/** What the command needs besides, to save a run and take it up again. */
+export interface ResumableSimulation extends Simulation, Remembering<Promise<void>> {
+  readonly device: DeviceFacts;
+}
+
 const now = (): number => performance.now() / 1000;
 
 /** Lets timers and events run, so that a signal can fire. */
@@ -57,7 +64,7 @@ export function yieldToEvents(): Promise<void> {
   return new Promise((resolve) => (typeof setImmediate === 'function' ? setImmediate(resolve) : setTimeout(resolve)));
 }
 
-class Run implements Simulation {
+class Run implements ResumableSimulation {
   private state: 'idle' | 'busy' | 'disposed' = 'idle';
   private batchSteps = 1;
   private framesTaken = 0;
@@ -79,6 +86,24 @@ class Run implements Simulation {
 
   get done(): boolean {
     return this.engine.isDone;
+  }
+
+  get device(): DeviceFacts {
+    return this.engine.device;
+  }
+
+  /** Only a state that has been verified is saved. */
+  remember(memory: Memory): Promise<void> {
+    return this.exclusively(async () => {
+      const { engine, seconds } = this;
+      await engine.verify();
+      await engine.remember(memory);
+      seconds.stepping = memory.value('seconds', seconds.stepping);
+      // As a time, since a later end brings other frames.
+      const latest = Math.min(engine.time, engine.frameTimes[this.framesTaken - 1] ?? Number.NEGATIVE_INFINITY);
+      const framedTo = memory.value('framed to', latest);
+      if (memory.isLoading) this.framesTaken = engine.frameTimes.filter((due) => due <= framedTo + this.slack).length;
+    });
   }
 
   advance(options: AdvanceOptions = {}): Promise<void> {
@@ -124,7 +149,8 @@ class Run implements Simulation {
       const limit = Math.min(before(to), before(engine.frameTimes[this.framesTaken]));
       const batchEnd = Math.min(lastStep, first + this.batchSteps);
       while ((engine.steps < batchEnd || engine.isMidMoment) && goesOn(limit)) {
-        const pending = engine.step(limit, batchEnd - engine.steps);
+        // Not the end of the batch, which depends on the clock: a beam's rounding depends on how its steps are grouped.
+        const pending = engine.step(limit, lastStep - engine.steps);
         if (pending) await pending;
       }
       await engine.finish();
@@ -189,7 +215,7 @@ async function engineFor(given: AnyModel, recorder?: Recorder): Promise<Engine> 
   return (await import('../gridless/engine.js')).gridlessEngine(problem);
 }
 
-async function setUp(model: AnyModel, recorder?: Recorder): Promise<Simulation> {
+export async function setUp(model: AnyModel, recorder?: Recorder): Promise<ResumableSimulation> {
   const started = now();
   const engine = await engineFor(model, recorder);
   return new Run(engine, now() - started);
@@ -205,17 +231,9 @@ export function createSimulation(model: AnyModel): Promise<Simulation> {
 /** Runs a model, given as an object or as YAML or JSON text, to its end. */
 export function solve(model: BeamModel, options?: RunOptions): Promise<BeamResult>;
 export function solve(model: AnyModel, options?: RunOptions): Promise<Result>;
-export function solve(model: AnyModel, options: RunOptions = {}): Promise<Result> {
-  return solveRecording(model, options);
-}
-
-export async function solveRecording(
-  model: AnyModel,
-  { signal, onProgress, onFrame }: RunOptions,
-  recorder?: Recorder,
-): Promise<Result> {
+export async function solve(model: AnyModel, { signal, onProgress, onFrame }: RunOptions = {}): Promise<Result> {
   signal?.throwIfAborted();
-  const simulation = await setUp(model, recorder);
+  const simulation = await setUp(model);
   try {
     await simulation.advance({ signal, onProgress, onFrame });
     return await simulation.result();

@@ -1,10 +1,11 @@
+import type { Remembering } from '../memory.js';
 import type { Method, State } from '../methods/system.js';
 import type { Diagnosis } from './diagnosis.js';
 import type { Gauges } from './gauges.js';
 import type { View } from './plan.js';
 
 /** Takes the steps of a run, of whatever lengths it sees fit. When it throws, the state is the last good one. */
-export interface Stepper {
+export interface Stepper extends Remembering {
   readonly time: number;
   readonly steps: number;
   readonly rejected: number;

@@ -1,4 +1,5 @@
 // The absolute tolerance of each field, where the model gives none: rtol times a scale that follows the field.
+import type { Memory } from '../memory.js';
 import type { Timing } from '../model/time.js';
 import type { View } from './plan.js';
 
@@ -52,6 +53,15 @@ export class Tolerances {
       this.peaks[at] = Math.max(this.peaks[at], size);
       if (size >= this.expected[at]) this.expected[at] = 0;
     }
+  }
+
+  /** By name, since another method may order its views otherwise. */
+  remember(memory: Memory): void {
+    const saved = this.views.map(({ name }, at) =>
+      memory.value(`scale of ${name}`, { size: this.sizes[at], peak: this.peaks[at], expected: this.expected[at] }),
+    );
+    this.sizes = saved.map(({ size }) => size);
+    for (const [at, { peak, expected }] of saved.entries()) [this.peaks[at], this.expected[at]] = [peak, expected];
   }
 
   /** How many times its first size a view has reached, or the largest first size if it had none. */

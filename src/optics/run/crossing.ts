@@ -1,6 +1,8 @@
 // The beam's way through one medium: where its steps end, and where it is measured.
+
 import { volume } from '../../../kernels/space.js';
 import { formatNumber } from '../../errors.js';
+import type { Memory } from '../../memory.js';
 import { formatLength, formatPair, roundedUp } from '../format.js';
 import type { Medium } from '../model/medium.js';
 import type { Study } from '../model/study.js';
@@ -82,6 +84,11 @@ export class Crossing {
     await propagate(this.stage.field, from, this.lastStep, count, degree);
     this.distance = count === needed ? target : from + count * exact;
     return [count, this.distance === sample];
+  }
+
+  remember(memory: Memory): void {
+    const { distance, plan, lastStep, hasCollapsed } = this;
+    Object.assign(this, memory.value('crossing', { distance, plan, lastStep, hasCollapsed }));
   }
 
   /** Looks at the latest measures for a filament that the grid no longer holds. */

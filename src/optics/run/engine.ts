@@ -1,6 +1,7 @@
 // A beam under way. Its time is z.
+import type { Memory } from '../../memory.js';
 import { readFrames } from '../../model/output.js';
-import type { Engine } from '../../run/engine.js';
+import { type DeviceFacts, deviceFacts, type Engine } from '../../run/engine.js';
 import { type Frame, frameTimes } from '../../run/frames.js';
 import type { Summary } from '../../run/result.js';
 import { readStudy, type Study } from '../model/study.js';
@@ -19,6 +20,10 @@ class BeamEngine implements Engine {
     readonly frameTimes: readonly number[],
   ) {
     this.span = { from: 0, to: journey.study.length };
+  }
+
+  get device(): DeviceFacts {
+    return deviceFacts(this.journey.stage.device.backend);
   }
 
   get time(): number {
@@ -62,14 +67,13 @@ class BeamEngine implements Engine {
     const samples = await this.journey.samplesToHere();
     const { fields, coordinates } = await this.frame();
     const { window } = stage.reader;
-    const { name, adapter, software, threads, precision } = stage.device.backend;
     const geometry = window.isRadial ? { geometry: 'cylindrical' } : {};
     return {
       fields,
       coordinates,
       summary: {
         formatVersion: 1,
-        ...{ backend: name, adapter, software, ...(threads === undefined ? {} : { threads }), precision },
+        ...this.device,
         method: 'adi-rosenbrock',
         form: 'per-axis',
         spaceOrder: study.spaceOrder,
@@ -87,6 +91,10 @@ class BeamEngine implements Engine {
       series: seriesOf(samples),
       sideView: sideViewOf(samples),
     };
+  }
+
+  remember(memory: Memory): Promise<void> {
+    return this.journey.remember(memory);
   }
 
   dispose(): void {

@@ -1,5 +1,6 @@
 // Takes the beam along its path, element by element. Between batches its state is the field, the element that it is
 // in, the distance into that, and the plan of its steps.
+import { type Memory, rememberContents } from '../../memory.js';
 import type { Choice } from '../../run/choose-backend.js';
 import { resampled } from '../grid/resample.js';
 import { fromArrays } from '../grid/window.js';
@@ -96,6 +97,21 @@ export class Journey {
     ];
   }
 
+  async remember(memory: Memory): Promise<void> {
+    const { steps, position, entrance, entrancePower, study } = this;
+    Object.assign(this, memory.value('journey', { steps, position, entrance, entrancePower }));
+    const isCrossing = memory.value('is crossing', this.crossing !== undefined);
+    const resampling = study.elements.slice(0, this.position).findLast(({ kind }) => kind === 'resample');
+    if (memory.isLoading && resampling) await this.enterWindow(resampling);
+    this.stage.remember(memory);
+    if (memory.isLoading && isCrossing)
+      this.crossing = await Crossing.enter(study.elements[this.position] as Medium, this.stage, study, this.found);
+    this.crossing?.remember(memory);
+    // After entering, whose warnings are among those saved.
+    rememberContents(memory, 'warnings', this.found);
+    rememberContents(memory, 'samples', this.samples);
+  }
+
   private async launch(source: BeamSource, launcher: Launcher): Promise<void> {
     const { stage } = this;
     const { reader, device } = stage;
@@ -150,19 +166,25 @@ export class Journey {
     return distance;
   }
 
-  private async resample(element: Element): Promise<void> {
+  /** With no field in it yet. */
+  private async enterWindow(element: Element): Promise<Stage> {
     const { stage: old, study } = this;
+    const isSameGrid = `${old.reader.window.shape}` === `${element.reader.window.shape}`;
+    const device = isSameGrid ? old.device : await openDevice(study, this.choice, element.reader.window);
+    if (!isSameGrid) old.device.backend.dispose();
+    this.stage = new Stage(element.reader, device, this.causeAt(element).key);
+    if (this.reference) await this.stage.setReference(this.reference(element.reader));
+    return this.stage;
+  }
+
+  private async resample(element: Element): Promise<void> {
+    const { stage: old } = this;
     const [from, to] = [old.reader.window, element.reader.window];
     const field = (await old.field.read()).map((plane) => from.crop(plane));
     this.found.push(...old.warnings());
-    const isSameGrid = `${from.shape}` === `${to.shape}`;
-    const device = isSameGrid ? old.device : await openDevice(study, this.choice, to);
-    if (!isSameGrid) old.device.backend.dispose();
     const { key } = this.causeAt(element);
-    const stage = new Stage(element.reader, device, key);
-    this.stage = stage;
+    const stage = await this.enterWindow(element);
     const power = await stage.fill(to.confined(fromArrays(to.mesh.shape, resampled(field, from, to))));
-    if (this.reference) await stage.setReference(this.reference(element.reader));
     const { spreads, power: before } = old.measures;
     for (const [at, spread] of spreads.entries()) stage.resolution.foresee(at, reach(spread) * to.axes[at].spacing);
     stage.edge.foresee(spreads, 0);

@@ -1,6 +1,8 @@
 // Watches whether one window's grid can carry the beam's transverse wavenumbers. A fast phase and a fine focus are
 // the same fault: a lens that turns the phase by a radian a node at the beam's edge makes a focus two nodes in radius.
+
 import { formatNumber } from '../../errors.js';
+import { type Memory, rememberContents } from '../../memory.js';
 import { formatLength, formatPair, roundedUp } from '../format.js';
 import type { SpaceOrder } from '../grid/laplacian.js';
 import type { Reader } from '../model/reader.js';
@@ -66,6 +68,12 @@ export class Resolution {
       this.turns[at] = Math.max(this.turns[at], turn);
       if (turn > RAISED * (this.blamed?.turn ?? 0)) this.blamed = { ...cause, turn, isTilt, z };
     }
+  }
+
+  remember(memory: Memory): void {
+    const { turns, hidden, phaseErrors } = this;
+    for (const [name, list] of Object.entries({ turns, hidden, phaseErrors })) rememberContents(memory, name, list);
+    this.blamed = memory.value('blamed', this.blamed);
   }
 
   warnings(): string[] {

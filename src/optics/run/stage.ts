@@ -1,8 +1,10 @@
 // The beam in one window: its field on the device, what is measured of it, and what that gives reason to doubt.
+
 import type { DeviceBuffer } from '../../../kernels/backend.js';
 import type * as z from '../../../kernels/expr/complex.js';
 import type { Expr } from '../../../kernels/expr/node.js';
 import { RunError } from '../../errors.js';
+import type { Memory } from '../../memory.js';
 import { formatLength } from '../format.js';
 import type { Launch } from '../model/launch.js';
 import type { Reader } from '../model/reader.js';
@@ -115,6 +117,14 @@ export class Stage {
         : await overlap(device, field, device.buffer('reference'), [measures.power / cell, referenceSum]);
     const line = { from: axes[0].from, to: axes[0].to, values: await centreLine(device, field) };
     return { z, measures: beamMeasures(measures, isRadial, share), line };
+  }
+
+  remember(memory: Memory): void {
+    const { measures, fullPower, watchedTo } = this;
+    memory.fields(this.field, [{ name: 'A', plane: 0, planes: 2 }], this.reader.window.box);
+    Object.assign(this, memory.value('stage', { measures, fullPower, watchedTo }));
+    this.resolution.remember(memory.within('resolution'));
+    this.edge.remember(memory.within('edge'));
   }
 
   warnings(): string[] {

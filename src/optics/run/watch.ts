@@ -1,5 +1,7 @@
 // The faults that leave a beam's result looking plausible and wrong, each with what would mend it.
+
 import { formatNumber } from '../../errors.js';
+import { type Memory, rememberContents } from '../../memory.js';
 import { formatLength, formatPair, roundedUp } from '../format.js';
 import type { Medium } from '../model/medium.js';
 import type { Reader } from '../model/reader.js';
@@ -42,6 +44,11 @@ export class Edge {
 
   see(share: number, key: string, z: number): void {
     if (share > (this.worst?.share ?? AT_THE_EDGE)) this.worst = { key, z, ...this.worst, share };
+  }
+
+  remember(memory: Memory): void {
+    this.worst = memory.value('worst', this.worst);
+    rememberContents(memory, 'reaches', this.reaches);
   }
 
   warnings(): string[] {
