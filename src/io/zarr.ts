@@ -20,6 +20,10 @@ interface Attributes {
   readonly fields: readonly string[];
 }
 
+/** Python's zarr reads nothing else. */
+const asciiJson = (value: object): string =>
+  JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
 export class FrameStore implements FrameSource {
   private readonly arrays = new Map<string, ZarrArray>();
   private readonly attributes: Attributes;
@@ -55,7 +59,7 @@ export class FrameStore implements FrameSource {
       const planes = planesOf(field);
       declare(name, metadataFor(planes[0].shape, planes.length, bytes ?? planes[0].data.BYTES_PER_ELEMENT), dimensions);
     }
-    for (const [path, contents] of Object.entries(metadata)) replaceFile(join(folder, path), JSON.stringify(contents));
+    for (const [path, contents] of Object.entries(metadata)) replaceFile(join(folder, path), asciiJson(contents));
     const store = new FrameStore(folder, metadata, coordinates);
     store.publish();
     return store;
@@ -116,9 +120,9 @@ export class FrameStore implements FrameSource {
     for (const array of this.arrays.values()) array.writeOpen();
     for (const [name, array] of this.arrays) {
       metadata[`${name}/.zarray`] = array.metadata;
-      replaceFile(join(folder, name, '.zarray'), JSON.stringify(array.metadata));
+      replaceFile(join(folder, name, '.zarray'), asciiJson(array.metadata));
     }
-    replaceFile(join(folder, CONSOLIDATED), JSON.stringify({ zarr_consolidated_format: 1, metadata }));
+    replaceFile(join(folder, CONSOLIDATED), asciiJson({ zarr_consolidated_format: 1, metadata }));
     this.published = this.length;
   }
 
