@@ -1,0 +1,38 @@
+import { checkFolder, replaceFiles } from '../io/folder.js';
+import type { Model } from '../model/types.js';
+import { solve } from '../run/simulation.js';
+import { type Solver, verifyModel } from '../study/verify/verify.js';
+import { ProgressBar } from './progress.js';
+import { loadWithFlags, SOLVER_FLAGS, variantOf } from './study-model.js';
+import type { VerifyFlags } from './verify.js';
+import { reportVerdict } from './verify-report.js';
+
+export function solverOf(model: Model, log: Pick<NodeJS.WriteStream, 'isTTY' | 'write'>): Solver {
+  // Only the first run is measured against `exact`, which may be an array for its grid.
+  const { exact: _, ...withoutExact } = model;
+  return (assignments) => {
+    const sizes = assignments.filter((each) => !each.startsWith('solver.'));
+    log.write(`running ${sizes.length > 0 ? `with ${sizes.join(', ')}` : 'the model as it stands'}\n`);
+    const bar = new ProgressBar(log);
+    const variant = assignments.length > 0 ? variantOf(withoutExact, assignments) : model;
+    return solve(variant, { onProgress: bar.update }).finally(() => bar.clear());
+  };
+}
+
+export async function verify(fileOrName: string, flags: VerifyFlags): Promise<void> {
+  const model = await loadWithFlags(fileOrName, flags);
+  if (flags.out !== undefined) checkFolder(flags.out, ['verify.json', 'verify.png']);
+  const verdict = await verifyModel(model, solverOf(model, process.stderr), flags);
+  const json = `${JSON.stringify(verdict, null, 2)}\n`;
+  const runArguments = [
+    fileOrName,
+    ...(flags.set ?? []).flatMap((assignment) => ['--set', assignment]),
+    ...SOLVER_FLAGS.flatMap((key) =>
+      flags[key] === undefined || flags[key] === 'auto' ? [] : [`--${key}`, `${flags[key]}`],
+    ),
+  ];
+  for (const warning of verdict.warnings) process.stderr.write(`warning: ${warning}\n`);
+  process.stdout.write(flags.json ? json : reportVerdict(verdict, runArguments));
+  if (flags.out === undefined) return;
+  replaceFiles(flags.out, new Map([['verify.json', [Buffer.from(json)]]]));
+}

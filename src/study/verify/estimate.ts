@@ -1,0 +1,110 @@
+// What a series of ever finer runs says about the error of one field: Richardson's extrapolation, with its doubts.
+import type { Result } from '../../run/result.js';
+import { EPSILON, type Knob, type Settings } from './knobs.js';
+import { areNested, combine, distance, largestModulus, type Sample, sampleOf } from './samples.js';
+
+export interface Rung {
+  readonly level: number;
+  readonly settings: Settings;
+  readonly fineness: number;
+  /** What orders are measured against: the fineness, or under a tolerance the steps taken. */
+  readonly resolution: number;
+  readonly result: Result;
+}
+
+/**
+ * `not-yet-converging`: finer runs converge, so the estimate holds, but the model's own settings are too coarse to.
+ * `not-converging`: no run shows a steady order, and the estimate is a guess.
+ * `masked`: the differences are within the error in time, and the estimate is a bound.
+ */
+export type Status = 'converging' | 'not-yet-converging' | 'not-converging' | 'masked' | 'rounding';
+
+export interface Estimate {
+  readonly status: Status;
+  /** Of the three finest runs; null if their differences are noise. */
+  readonly order: number | null;
+  /** The order that the estimate assumes. */
+  readonly assumedOrder: number;
+  readonly error: number;
+  /** The error at each node that the runs share. */
+  readonly deviation: Sample;
+  readonly errorByRung: readonly number[];
+}
+
+/** The roundings in one step that are taken for noise. They add up like a random walk. */
+const ROUNDINGS = 8;
+/** A slower fall cannot be told from none. */
+const LOWEST_ORDER = 0.4;
+/** Two orders agree if they differ by less than this share. */
+const AGREEMENT = 0.2;
+/** An error above this share of the field is not a small correction, whatever the orders say. */
+const GROSS_ERROR = 0.3;
+
+export function roundingLevel(result: Result, field: string): number {
+  const { precision, steps } = result.summary;
+  return ROUNDINGS * EPSILON[precision] * Math.sqrt(steps) * largestModulus(sampleOf(result, field));
+}
+
+/** The p for which errors in proportion to resolution^−p give this ratio of successive differences. */
+export function observedOrder([coarse, middle, fine]: readonly number[], ratio: number): number {
+  let [low, high] = [-20, 21];
+  while (high - low > 1e-9) {
+    const p = (low + high) / 2;
+    if (((middle / coarse) ** p - 1) / (1 - (middle / fine) ** p) < ratio) low = p;
+    else high = p;
+  }
+  return low;
+}
+
+/** Of each three runs in a row, on the nodes that all three have. */
+function ordersOf(rungs: readonly Rung[], samples: readonly Sample[]): number[] {
+  return samples.slice(2).map((fine, at) => {
+    const [coarse, middle] = samples.slice(at);
+    const ratio = distance(coarse, middle) / largestModulus(combine([0, coarse], [1, middle], [-1, fine]));
+    return observedOrder(
+      rungs.slice(at).map(({ resolution }) => resolution),
+      ratio,
+    );
+  });
+}
+
+const agree = (order: number, other: number): boolean => Math.abs(order - other) <= AGREEMENT * other;
+
+function isSteady(orders: readonly number[], knob: Knob): boolean {
+  const [last, previous] = orders.toReversed();
+  if (!(last >= LOWEST_ORDER)) return false;
+  if (knob.isTolerance) return last >= knob.order / 3;
+  const isFast = (order: number): boolean => order >= (1 - AGREEMENT) * knob.order;
+  return agree(last, knob.order) || agree(last, previous) || (isFast(last) && isFast(previous));
+}
+
+/** `base` is the run whose error is wanted, and `noise` what the runs may differ by for other reasons. */
+export function estimate(rungs: readonly Rung[], knob: Knob, base: Result, field: string, noise: number): Estimate {
+  const samples = rungs.map(({ result }) => sampleOf(result, field));
+  const orders = ordersOf(rungs, samples);
+  const [[fine, middle], [finest, second], [order]] = [samples.toReversed(), rungs.toReversed(), orders.toReversed()];
+  const [gap, rounding] = [distance(middle, fine), roundingLevel(finest.result, field)];
+  const steady = isSteady(orders, knob);
+  const isNoise = gap === 0 || (!steady && gap <= Math.max(rounding, noise));
+  // Where the order is unknown, the finest run is taken to be as far from the truth as from the one before.
+  const assumedOrder = isNoise ? knob.order : Math.min(knob.order, steady ? order : Math.max(order, 1));
+  const weight = isNoise ? 1 : 1 / ((finest.resolution / second.resolution) ** assumedOrder - 1);
+  const deviationOf = (sample: Sample): Sample => combine([1, sample], [weight, middle], [-1 - weight, fine]);
+  const errorByRung = samples.map((sample) => largestModulus(deviationOf(sample)));
+
+  const own = sampleOf(base, field);
+  const nearest = rungs.findIndex(({ level }) => level >= 0);
+  const deviation = areNested(own, fine)
+    ? deviationOf(own)
+    : combine([rungs[nearest].fineness ** assumedOrder, deviationOf(samples[nearest])]);
+  const error = largestModulus(deviation);
+
+  const statusOf = (): Status => {
+    if (error <= 2 * roundingLevel(base, field)) return 'rounding';
+    if (isNoise && error <= 2 * Math.max(rounding, noise)) return noise > rounding ? 'masked' : 'rounding';
+    if (!steady && !isNoise) return 'not-converging';
+    const startsSlowly = !knob.isTolerance && !isNoise && orders[nearest] < assumedOrder / 2;
+    return startsSlowly || error > GROSS_ERROR * largestModulus(fine) ? 'not-yet-converging' : 'converging';
+  };
+  return { status: statusOf(), order: isNoise ? null : order, assumedOrder, error, deviation, errorByRung };
+}

@@ -1,0 +1,96 @@
+// Chooses the runs of one direction: finer ones while they are cheap or the order is in doubt, otherwise coarser ones.
+import type { Result } from '../../run/result.js';
+import { type Estimate, estimate, type Rung } from './estimate.js';
+import type { Knob, Settings } from './knobs.js';
+
+export interface Climb {
+  readonly knob: Knob;
+  /** The run whose error is wanted. */
+  readonly base: Result;
+  /** Gives the result, or why there is none to compare. */
+  attempt(settings: Settings): Promise<Result | string>;
+  /** The most work, in nodes times steps, that one run may take. */
+  readonly allowance: number;
+  /** By field: differences that are not the knob's doing. */
+  readonly noise?: Readonly<Record<string, number>>;
+}
+
+export interface Ladder {
+  readonly knob: Knob;
+  /** From coarse to fine. */
+  readonly rungs: readonly Rung[];
+  /** By field. Absent if there are fewer than three runs. */
+  readonly estimates?: Readonly<Record<string, Estimate>>;
+  /** Why a run that was wanted is missing. */
+  readonly failures: readonly string[];
+}
+
+/** A step of a tiny grid costs about as much as this many nodes. */
+const STEP_OVERHEAD = 256;
+/** An order that is in doubt is worth this many allowances: one halving on two axes, with a little to spare. */
+const PRICE_OF_DOUBT = 4.2;
+/** A tolerance that changes the steps by less than this has not been felt. */
+const LEAST_GROWTH = 1.3;
+const MOST_RUNGS = 8;
+
+export function workOf({ coordinates, summary }: Result): number {
+  return summary.steps * (Object.values(coordinates).reduce((all, { length }) => all * length, 1) + STEP_OVERHEAD);
+}
+
+async function climbFrom({ knob, base, attempt, allowance, noise }: Climb, depth: number): Promise<Ladder> {
+  const [rungs, failures]: [Rung[], string[]] = [[], []];
+  const next = { finer: 0, coarser: -1 };
+  const isOpen = { finer: true, coarser: true };
+
+  const extend = async (side: 'finer' | 'coarser'): Promise<void> => {
+    const level = next[side];
+    next[side] += side === 'finer' ? 1 : -1;
+    const wanted = knob.rung(level, depth);
+    const result = wanted && (await attempt(wanted.settings));
+    if (typeof result === 'string') failures.push(result);
+    if (!wanted || typeof result !== 'object') {
+      isOpen[side] = false;
+      return;
+    }
+    const resolution = knob.isTolerance ? result.summary.steps : wanted.fineness;
+    const rung = { ...wanted, level, resolution, result };
+    const [coarsest, finest] = [rungs[0], rungs[rungs.length - 1]];
+    if (side === 'finer' && (!finest || resolution >= LEAST_GROWTH * finest.resolution)) rungs.push(rung);
+    if (side === 'coarser' && LEAST_GROWTH * resolution <= coarsest.resolution) rungs.unshift(rung);
+  };
+  const priceOfFiner = (): number => {
+    const finest = rungs[rungs.length - 1];
+    const growth = (knob.rung(finest.level + 1, depth)?.fineness ?? finest.fineness) / finest.fineness;
+    return (workOf(finest.result) * growth ** knob.costPower) / allowance;
+  };
+
+  await extend('finer');
+  if (rungs.length === 0) return { knob, rungs, failures };
+  while (rungs.length < 3 && (isOpen.finer || isOpen.coarser)) {
+    await extend(isOpen.finer && (priceOfFiner() <= 1 || !isOpen.coarser) ? 'finer' : 'coarser');
+  }
+  if (rungs.length < 3) return { knob, rungs, failures };
+  for (;;) {
+    const estimates = Object.fromEntries(
+      Object.keys(base.fields).map((field) => [field, estimate(rungs, knob, base, field, noise?.[field] ?? 0)]),
+    );
+    const isInDoubt = Object.values(estimates).some(({ status }) => status === 'not-converging');
+    if (!isInDoubt || !isOpen.finer || rungs.length >= MOST_RUNGS || priceOfFiner() > PRICE_OF_DOUBT) {
+      return { knob, rungs, estimates, failures };
+    }
+    await extend('finer');
+  }
+}
+
+export async function climb(task: Climb): Promise<Ladder> {
+  const { knob, base, allowance } = task;
+  const isAffordable = (level: number): boolean =>
+    workOf(base) * (knob.rung(level, 0)?.fineness ?? 1) ** knob.costPower <= allowance;
+  // Counts must be even to be halved, so a ladder that goes down may have to stand a little beside the model's own.
+  const wanted = isAffordable(2) ? 0 : isAffordable(1) ? 1 : 2;
+  const possible = [2, 1, 0].filter((depth) => depth === 0 || knob.rung(-depth, depth));
+  const first = Math.min(wanted, possible[0]);
+  let ladder = await climbFrom(task, first);
+  if (!ladder.estimates && first < possible[0]) ladder = await climbFrom(task, possible[0]);
+  return ladder.estimates || !knob.substitute ? ladder : climb({ ...task, knob: knob.substitute });
+}

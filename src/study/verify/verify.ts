@@ -1,0 +1,149 @@
+// Estimates the error of a model's answer by refining space and time, each by itself.
+import type { Model } from '../../model/types.js';
+import type { Result } from '../../run/result.js';
+import { kindOf, type Refinement } from '../kinds.js';
+import { adviseOn } from './advice.js';
+import { roundingLevel } from './estimate.js';
+import { assignmentsOf, type Settings } from './knobs.js';
+import { climb, type Ladder, workOf } from './ladder.js';
+import { remarksOn } from './remarks.js';
+import { Runs } from './runs.js';
+import { areNested, combine, largestModulus, sampleOf } from './samples.js';
+import type { Advice, FieldVerdict, Finding, Verdict } from './verdict.js';
+
+export interface VerifyOptions {
+  /** The error to give settings for. By default, the first power of ten below half of the estimate. */
+  target?: number;
+  /** Errors are ranked, and the target is meant, as shares of each field's largest modulus. */
+  relative?: boolean;
+  /** Multiplies the work that one run may take. */
+  effort?: number;
+}
+
+/** Runs the model with these `KEY=VALUE` changes, of which the first call has none. */
+export type Solver = (assignments: readonly string[]) => Promise<Result>;
+
+/** In nodes times steps: seconds at most, so a run this small is made however small the model's own is. */
+const SMALL_WORK = 1e7;
+/** Errors of opposite signs are trusted to cancel down to this share of their sum. */
+const DEEPEST_CANCELLATION = 0.1;
+
+interface Ladders {
+  readonly space?: Ladder;
+  readonly time: Ladder;
+}
+
+async function climbBoth({ space, time }: Refinement, base: Result, runs: Runs, allowance: number): Promise<Ladders> {
+  const inTime = await climb({ knob: time, base, allowance, attempt: (settings) => runs.attempt(settings) });
+  if (!space) return { time: inTime };
+  // Equal steps make the same error on every grid, and it cancels. Chosen steps differ from grid to grid.
+  const estimates = time.isTolerance ? Object.entries(inTime.estimates ?? {}) : [];
+  const noise = Object.fromEntries(estimates.map(([field, { error }]) => [field, error]));
+  const inSpace = await climb({ knob: space, base, allowance, noise, attempt: (settings) => runs.attempt(settings) });
+  const isMasked = Object.values(inSpace.estimates ?? {}).some(
+    ({ order, status }) => order === null && status !== 'rounding',
+  );
+  const last = inTime.rungs.length - 1;
+  if (!isMasked || estimates.length === 0 || inTime.rungs[last].level <= 0) return { space: inSpace, time: inTime };
+  const quiet = inTime.rungs[last];
+  const again = await climb({
+    knob: space,
+    base: quiet.result,
+    allowance,
+    noise: Object.fromEntries(estimates.map(([field, { errorByRung }]) => [field, errorByRung[last]])),
+    attempt: (settings) => runs.attempt({ ...settings, ...quiet.settings }),
+  });
+  return { space: again.estimates ? again : inSpace, time: inTime };
+}
+
+function findingOf(ladder: Ladder | undefined, field: string): Finding {
+  const { status = 'not-refined', order = null, error = null } = ladder?.estimates?.[field] ?? {};
+  return { status, order, error };
+}
+
+function totalError(ladders: Ladders, field: string): number {
+  const [space, time] = [ladders.space?.estimates?.[field], ladders.time.estimates?.[field]];
+  const sum = (space?.error ?? 0) + (time?.error ?? 0);
+  if (space?.status !== 'converging' || time?.status !== 'converging') return sum;
+  if (!areNested(space.deviation, time.deviation)) return sum;
+  const together = largestModulus(combine([1, space.deviation], [1, time.deviation]));
+  return Math.max(together, Math.abs(space.error - time.error), DEEPEST_CANCELLATION * sum);
+}
+
+function judgeField(ladders: Ladders, hasGrid: boolean, base: Result, field: string): FieldVerdict {
+  const [space, time] = [hasGrid ? findingOf(ladders.space, field) : undefined, findingOf(ladders.time, field)];
+  const limit = (): FieldVerdict['limitedBy'] => {
+    if (space?.error === null || time.error === null) return null;
+    const [direction, { status }] =
+      space && space.error > time.error ? (['space', space] as const) : (['time', time] as const);
+    return status === 'rounding' ? 'rounding' : direction;
+  };
+  const [size, trueError] = [largestModulus(sampleOf(base, field)), base.summary.error?.[field]?.max];
+  return { size, error: totalError(ladders, field), trueError, limitedBy: limit(), space, time };
+}
+
+function describe(ladder: Ladder | undefined, field: string): Verdict['time'] {
+  const { rungs = [], estimates = {} } = ladder ?? {};
+  const unit = ladder?.knob.isTolerance ? (rungs.find(({ level }) => level === 0)?.resolution ?? 1) : 1;
+  const runs = rungs.map(({ settings, resolution, result }, at) => ({
+    settings: assignmentsOf(settings),
+    refinement: resolution / unit,
+    steps: result.summary.steps,
+    errors: Object.fromEntries(Object.entries(estimates).map(([name, { errorByRung }]) => [name, errorByRung[at]])),
+  }));
+  return { ...findingOf(ladder, field), expectedOrder: ladder?.knob.order ?? null, runs };
+}
+
+function adviceFrom(outcome: Settings | string, target: number, pinned: Settings): Advice {
+  if (typeof outcome === 'string') return { target, settings: null, reason: outcome };
+  // The back end is left open, as it does not change the error once the precision is fixed.
+  const { 'solver.backend': _, ...choices } = pinned;
+  return { target, settings: Object.keys(outcome).length > 0 ? assignmentsOf({ ...outcome, ...choices }) : [] };
+}
+
+export async function verifyModel(model: Model, solver: Solver, options: VerifyOptions = {}): Promise<Verdict> {
+  const { relative = false, effort = 1 } = options;
+  const base = await solver([]);
+  const refinement = await kindOf(model).refinement(model, base.summary);
+  const { pinned, obstacle } = refinement;
+  const own = { ...refinement.space?.at(1), ...refinement.time.at(1) };
+  const runs = new Runs(base, own, (settings) => solver(assignmentsOf({ ...settings, ...pinned })));
+  const ladders = await climbBoth(refinement, base, runs, effort * Math.max(SMALL_WORK, workOf(base)));
+
+  const hasGrid = refinement.space !== undefined || obstacle !== undefined;
+  const names = Object.keys(base.fields);
+  const fields = Object.fromEntries(names.map((name) => [name, judgeField(ladders, hasGrid, base, name)]));
+  const unitOf = (name: string): number => (relative && fields[name].size) || 1;
+  const [field] = names.toSorted((a, b) => fields[b].error / unitOf(b) - fields[a].error / unitOf(a));
+  const error = fields[field].error / unitOf(field);
+  const target = options.target ?? (error > 0 ? Number(`1e${Math.floor(Math.log10(error / 2))}`) : 0);
+  const demands = names.map((name) => ({
+    field: name,
+    target: target * unitOf(name),
+    error: fields[name].error,
+    rounding: roundingLevel(base, name),
+  }));
+  const remarks = [...(ladders.space ? [remarksOn('space', ladders.space)] : []), remarksOn('time', ladders.time)];
+  const statuses = Object.values(fields).flatMap(({ space, time }) => [space?.status, time.status]);
+  return {
+    formatVersion: 1,
+    relative,
+    field,
+    error,
+    limitedBy: fields[field].limitedBy,
+    space: hasGrid ? describe(ladders.space, field) : undefined,
+    time: describe(ladders.time, field),
+    converging: !statuses.some((status) => status?.startsWith('not-')),
+    fields,
+    advice: adviceFrom(adviseOn(Object.values(ladders), demands), target, pinned),
+    warnings: [
+      ...base.summary.warnings,
+      ...(obstacle
+        ? [`Space was not refined, so the estimate and the settings are for the error in time alone: ${obstacle}.`]
+        : []),
+      ...remarks.flatMap(({ warnings }) => warnings),
+    ],
+    notes: remarks.flatMap(({ notes }) => notes),
+    summary: base.summary,
+  };
+}
