@@ -1,0 +1,66 @@
+// One table of all the cases, whatever became of them.
+import { join } from 'node:path';
+import { ModelError } from '../../errors.js';
+import { csvText } from '../../io/csv.js';
+import { replaceFiles } from '../../io/folder.js';
+import { type CaseStatus, failureOf, statusOf } from './case.js';
+import { type Cells, cellsOf } from './numbers.js';
+import type { Case, Plan } from './plan.js';
+import { quantityOf } from './values.js';
+
+export const TABLE_FILE = 'sweep.csv';
+export const PLOT_FILE = 'sweep.png';
+
+export interface Row extends Case {
+  readonly status: CaseStatus;
+  /** Why it failed. */
+  readonly message?: string;
+  readonly results: Cells;
+}
+
+function rowOf(sweepFolder: string, own: Case): Row {
+  const folder = join(sweepFolder, own.folder);
+  const status = statusOf(folder);
+  try {
+    if (status === 'done') return { ...own, status, results: cellsOf(folder) };
+    return { ...own, status, message: failureOf(folder), results: {} };
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    return { ...own, status: 'failed', message: error.message, results: {} };
+  }
+}
+
+export function resultColumns(rows: readonly Row[]): string[] {
+  const names = new Set<string>();
+  for (const { results } of rows) for (const name of Object.keys(results)) names.add(name);
+  return [...names];
+}
+
+/** A plain number stays one, even if it starts with a minus. */
+function cell(value: number | string = ''): string {
+  return typeof value === 'number' || quantityOf(value)?.unit === '' ? `${value}` : csvText(value);
+}
+
+function* encodeTable({ variations }: Plan, rows: readonly Row[]): Iterable<Uint8Array> {
+  const varied = variations.flatMap(({ keys }, at) => keys.map((key) => ({ key, at })));
+  const columns = resultColumns(rows).filter((name) => !varied.some(({ key }) => key === name));
+  const line = (cells: readonly (number | string | undefined)[]): Uint8Array =>
+    Buffer.from(`${cells.map(cell).join(',')}\n`);
+  yield line([...varied.map(({ key }) => key), 'status', ...columns, 'message', 'folder']);
+  for (const { values, status, results, message, folder } of rows) {
+    yield line([
+      ...varied.map(({ at }) => values[at]),
+      status,
+      ...columns.map((name) => results[name]),
+      message,
+      folder,
+    ]);
+  }
+}
+
+/** Writes the table, and the plot if any case is done. */
+export async function gather(folder: string, plan: Plan): Promise<Row[]> {
+  const rows = plan.cases.map((own) => rowOf(folder, own));
+  replaceFiles(folder, new Map([[TABLE_FILE, encodeTable(plan, rows)]]));
+  return rows;
+}

@@ -1,0 +1,53 @@
+// Freezes the model of each case, arrays included, so that later edits reach no case that is waiting to run.
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, extname, join, resolve } from 'node:path';
+import { ModelError, RunError } from '../../errors.js';
+import { replaceFiles } from '../../io/folder.js';
+import { sourceOf } from '../../model/source.js';
+import type { Model } from '../../model/types.js';
+
+const ARRAYS = 'arrays';
+
+const digestOf = (content: string | Uint8Array): string =>
+  createHash('sha256').update(content).digest('hex').slice(0, 16);
+
+export class Snapshots {
+  /** By the path of each array file, the name of its copy. */
+  private readonly copies = new Map<string, string>();
+
+  /** The model as a file two folders below the sweep's, and a digest that changes only when the model does. */
+  take({ description: _, $schema: __, ...model }: Model): { text: string; digest: string } {
+    const withCopies = (key: string, value: unknown): unknown => {
+      const file = (value as { file?: unknown } | null)?.file;
+      // A parameter or a field may be called "file".
+      if (typeof file !== 'string' || ['parameters', 'initial', 'exact'].includes(key)) return value;
+      const path = resolve(dirname(sourceOf(value).file ?? ''), file);
+      return { ...(value as object), file: `../../${ARRAYS}/${this.copyOf(path, key)}` };
+    };
+    const text = `${JSON.stringify({ version: 1, ...model }, withCopies, 2)}\n`;
+    return { text, digest: digestOf(text) };
+  }
+
+  storeArrays(folder: string): void {
+    for (const [path, name] of this.copies) {
+      if (existsSync(join(folder, ARRAYS, name))) continue;
+      const bytes = readFileSync(path);
+      if (!name.startsWith(digestOf(bytes)))
+        throw new RunError(`${path} changed while it was being read`, 'Try again.');
+      replaceFiles(join(folder, ARRAYS), new Map([[name, [bytes]]]));
+    }
+  }
+
+  private copyOf(path: string, key: string): string {
+    try {
+      const name = this.copies.get(path) ?? digestOf(readFileSync(path)) + extname(path).replace(/[^.\w]/g, '');
+      this.copies.set(path, name);
+      return name;
+    } catch (error) {
+      const reason = `cannot read ${path} (${(error as NodeJS.ErrnoException).code})`;
+      const remedy = "Give its path from the model file's folder, or in an option from the working folder.";
+      throw new ModelError({ key }, reason, remedy);
+    }
+  }
+}
