@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { checkFolder, replaceFiles } from '../io/folder.js';
 import type { Model } from '../model/types.js';
 import { solve } from '../run/simulation.js';
@@ -34,5 +35,8 @@ export async function verify(fileOrName: string, flags: VerifyFlags): Promise<vo
   for (const warning of verdict.warnings) process.stderr.write(`warning: ${warning}\n`);
   process.stdout.write(flags.json ? json : reportVerdict(verdict, runArguments));
   if (flags.out === undefined) return;
-  replaceFiles(flags.out, new Map([['verify.json', [Buffer.from(json)]]]));
+  const files = new Map<string, Uint8Array[]>([['verify.json', [Buffer.from(json)]]]);
+  const picture = (await import('../study/verify/plot.js')).drawErrors(basename(fileOrName), verdict);
+  if (picture) files.set('verify.png', [picture]);
+  replaceFiles(flags.out, files);
 }

@@ -1,7 +1,7 @@
 // What a study must know about each kind of model: how to check one, and how to refine it.
-import { METHODS, type MethodName } from '../methods/catalogue.js';
+import { factsOf, type MethodName } from '../methods/catalogue.js';
 import { intervals } from '../model/grid.js';
-import { readProblem } from '../model/problem.js';
+import { type Problem, readProblem } from '../model/problem.js';
 import type { Model } from '../model/types.js';
 import { DEFAULT_RTOL, TIGHTEST_RTOL } from '../run/choose-backend.js';
 import type { Summary } from '../run/result.js';
@@ -13,6 +13,8 @@ export interface Refinement {
   /** Why the grid cannot be changed, and what to do about it. */
   readonly obstacle?: string;
   readonly time: Knob;
+  /** Equal steps of an explicit method must grow as this power of the points, to stay stable. Otherwise 0. */
+  readonly stabilityPower: number;
   /** What `auto` chose, and might choose otherwise for other sizes. */
   readonly pinned: Settings;
 }
@@ -28,7 +30,7 @@ export interface ModelKind {
 const FEWEST_INTERVALS = 8;
 
 function pinnedBy({ solver = {} }: Model, { method, spaceOrder, precision, backend }: Summary): Settings {
-  const chosen = { method, ...(spaceOrder > 1 ? { spaceOrder } : {}), precision, backend };
+  const chosen = { method, ...(spaceOrder && spaceOrder > 1 ? { spaceOrder } : {}), precision, backend };
   const open = Object.entries(chosen).filter(([key, value]) => solver?.[key as keyof typeof chosen] !== value);
   return Object.fromEntries(open.map(([key, value]) => [`solver.${key}`, value]));
 }
@@ -43,11 +45,19 @@ function arrayObstacle(model: Model): string | undefined {
   return `arrays from files fit only this grid (${keys.join(', ')}). Give expressions in their place, or compare runs with arrays for two grids`;
 }
 
+/** The explicit methods are for u_tt, whose frequencies grow as half the order in space. */
+function stabilityPowerOf({ calculus, equations }: Problem): number {
+  const jets = calculus.jetsIn(...equations.map(({ scalar }) => calculus.expand(scalar)));
+  return Math.max(...jets.map(({ directions }) => directions.filter((each) => each !== 'time').length)) / 2;
+}
+
 const EQUATIONS: ModelKind = {
   check: readProblem,
   async refinement(model, summary) {
-    const { axes, time } = await readProblem(model);
-    const { order } = METHODS[summary.method as MethodName];
+    const problem = await readProblem(model);
+    const { axes, time } = problem;
+    const { spaceOrder } = summary;
+    const { order } = factsOf(summary.method as MethodName);
     const steps = countKnob(
       [{ key: 'time.steps', count: summary.steps, fewest: 2 * (time.stops.length + 1) }],
       order,
@@ -61,11 +71,12 @@ const EQUATIONS: ModelKind = {
       fewest: FEWEST_INTERVALS,
       extra: axis.points - intervals(axis),
     }));
-    const obstacle = axes.length > 0 ? arrayObstacle(model) : undefined;
+    const obstacle = spaceOrder ? arrayObstacle(model) : undefined;
     return {
-      space: axes.length > 0 && !obstacle ? countKnob(counts, summary.spaceOrder, axes.length) : undefined,
+      space: spaceOrder && !obstacle ? countKnob(counts, spaceOrder, axes.length) : undefined,
       obstacle,
       time: time.steps === undefined ? toleranceKnob(tolerance, order, steps) : steps,
+      stabilityPower: summary.form === 'explicit' && time.steps !== undefined ? stabilityPowerOf(problem) : 0,
       pinned: pinnedBy(model, summary),
     };
   },

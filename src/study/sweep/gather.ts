@@ -1,11 +1,13 @@
 // One table of all the cases, whatever became of them.
-import { join } from 'node:path';
+import { rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { ModelError } from '../../errors.js';
 import { csvText } from '../../io/csv.js';
 import { replaceFiles } from '../../io/folder.js';
 import { type CaseStatus, failureOf, statusOf } from './case.js';
-import { type Cells, cellsOf } from './numbers.js';
+import { type Cells, cellsOf, columnsOf } from './numbers.js';
 import type { Case, Plan } from './plan.js';
+import { panelOf } from './plot.js';
 import { quantityOf } from './values.js';
 
 export const TABLE_FILE = 'sweep.csv';
@@ -30,12 +32,6 @@ function rowOf(sweepFolder: string, own: Case): Row {
   }
 }
 
-export function resultColumns(rows: readonly Row[]): string[] {
-  const names = new Set<string>();
-  for (const { results } of rows) for (const name of Object.keys(results)) names.add(name);
-  return [...names];
-}
-
 /** A plain number stays one, even if it starts with a minus. */
 function cell(value: number | string = ''): string {
   return typeof value === 'number' || quantityOf(value)?.unit === '' ? `${value}` : csvText(value);
@@ -43,7 +39,9 @@ function cell(value: number | string = ''): string {
 
 function* encodeTable({ variations }: Plan, rows: readonly Row[]): Iterable<Uint8Array> {
   const varied = variations.flatMap(({ keys }, at) => keys.map((key) => ({ key, at })));
-  const columns = resultColumns(rows).filter((name) => !varied.some(({ key }) => key === name));
+  const columns = columnsOf(rows.map(({ results }) => results)).filter(
+    (name) => !varied.some(({ key }) => key === name),
+  );
   const line = (cells: readonly (number | string | undefined)[]): Uint8Array =>
     Buffer.from(`${cells.map(cell).join(',')}\n`);
   yield line([...varied.map(({ key }) => key), 'status', ...columns, 'message', 'folder']);
@@ -62,5 +60,11 @@ function* encodeTable({ variations }: Plan, rows: readonly Row[]): Iterable<Uint
 export async function gather(folder: string, plan: Plan): Promise<Row[]> {
   const rows = plan.cases.map((own) => rowOf(folder, own));
   replaceFiles(folder, new Map([[TABLE_FILE, encodeTable(plan, rows)]]));
+  // An older plot would no longer be that of the table.
+  rmSync(join(folder, PLOT_FILE), { force: true });
+  const panel = panelOf(plan, rows);
+  if (!panel) return rows;
+  const { drawSeries } = await import('../../io/plot/series.js');
+  replaceFiles(folder, new Map([[PLOT_FILE, [drawSeries(basename(plan.model), [panel])]]]));
   return rows;
 }

@@ -37,6 +37,13 @@ export function statisticsOf({ shape, re, im }: NpyArray): Record<string, number
   return { maxAbs: Math.max(-min, max), rms, min, max, mean: total / re.length };
 }
 
+/** Cases may differ in what they report. */
+export function columnsOf(all: readonly Cells[]): string[] {
+  const names = new Set<string>();
+  for (const cells of all) for (const name of Object.keys(cells)) names.add(name);
+  return [...names];
+}
+
 function readField(file: string): NpyArray {
   try {
     return decodeNpy(readFileSync(file));

@@ -1,6 +1,6 @@
 // Freezes the model of each case, arrays included, so that later edits reach no case that is waiting to run.
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, extname, join, resolve } from 'node:path';
 import { ModelError, RunError } from '../../errors.js';
 import { replaceFiles } from '../../io/folder.js';
@@ -40,8 +40,12 @@ export class Snapshots {
   }
 
   private copyOf(path: string, key: string): string {
+    const known = this.copies.get(path);
+    if (known) return known;
     try {
-      const name = this.copies.get(path) ?? digestOf(readFileSync(path)) + extname(path).replace(/[^.\w]/g, '');
+      // A device or a pipe may never end.
+      if (!statSync(path).isFile()) throw Object.assign(new Error(), { code: 'not a regular file' });
+      const name = digestOf(readFileSync(path)) + extname(path).replace(/[^.\w]/g, '');
       this.copies.set(path, name);
       return name;
     } catch (error) {

@@ -1,6 +1,6 @@
 // The settings that would bring the error down to a target.
 import { formatNumber } from '../../errors.js';
-import type { Estimate } from './estimate.js';
+import type { Estimate, Rung } from './estimate.js';
 import type { Settings } from './knobs.js';
 import type { Ladder } from './ladder.js';
 
@@ -26,21 +26,27 @@ function finenessFor({ rungs }: Ladder, { errorByRung, assumedOrder, error }: Es
     above === first
       ? errorByRung[first] / errorByRung[first + 1]
       : (fine.resolution / coarse.resolution) ** assumedOrder;
-  const rate = Math.log(fall) / Math.log(fine.fineness / coarse.fineness);
-  const fineness = rate < Infinity ? rungs[above].fineness * (errorByRung[above] / share) ** (1 / rate) : fine.fineness;
-  return Math.max(1, fineness);
+  const startOf = ({ idleUntil, fineness }: Rung): number => idleUntil ?? fineness;
+  const rate = Math.log(fall) / Math.log(fine.fineness / startOf(coarse));
+  if (!(rate < Infinity)) return Math.max(1, fine.fineness);
+  return Math.max(1, startOf(rungs[above]) * (errorByRung[above] / share) ** (1 / rate));
 }
 
-/** Empty if the target is met already. Text says why no settings can be given. */
-export function adviseOn(ladders: readonly Ladder[], demands: readonly Demand[]): Settings | string {
+/** Space comes first among the ladders. Empty if the target is met already. Text says why no settings can be given. */
+export function adviseOn(
+  ladders: readonly Ladder[],
+  demands: readonly Demand[],
+  stabilityPower: number,
+): Settings | string {
   const unmet = demands.filter(({ error, target }) => error > target);
   const tooSmall = unmet.find(({ rounding, target }) => target < rounding);
   if (tooSmall) {
     return `it is below the rounding errors of ${tooSmall.field}, which are about ${formatNumber(tooSmall.rounding, 1)} in this precision`;
   }
   const settings: Record<string, number | string> = {};
+  let fineness = 1;
   for (const ladder of ladders) {
-    let fineness = 1;
+    fineness **= stabilityPower;
     for (const { field, target } of demands) {
       const own = ladder.estimates?.[field];
       if (!own) return 'one part of the error is unknown';

@@ -10,6 +10,8 @@ export interface Rung {
   /** What orders are measured against: the fineness, or under a tolerance the steps taken. */
   readonly resolution: number;
   readonly result: Result;
+  /** The finest tolerance that was tried and hardly changed this run. */
+  idleUntil?: number;
 }
 
 /**
@@ -31,8 +33,8 @@ export interface Estimate {
   readonly errorByRung: readonly number[];
 }
 
-/** The roundings in one step that are taken for noise. They add up like a random walk. */
-const ROUNDINGS = 8;
+/** Rounding errors may be this many times their usual size. */
+const WORST_ROUNDING = 16;
 /** A slower fall cannot be told from none. */
 const LOWEST_ORDER = 0.4;
 /** Two orders agree if they differ by less than this share. */
@@ -40,9 +42,10 @@ const AGREEMENT = 0.2;
 /** An error above this share of the field is not a small correction, whatever the orders say. */
 const GROSS_ERROR = 0.3;
 
+/** Half a unit in the last place at each step, adding up like a random walk. */
 export function roundingLevel(result: Result, field: string): number {
   const { precision, steps } = result.summary;
-  return ROUNDINGS * EPSILON[precision] * Math.sqrt(steps) * largestModulus(sampleOf(result, field));
+  return 0.5 * EPSILON[precision] * Math.sqrt(steps) * largestModulus(sampleOf(result, field));
 }
 
 /** The p for which errors in proportion to resolution^−p give this ratio of successive differences. */
@@ -83,7 +86,7 @@ export function estimate(rungs: readonly Rung[], knob: Knob, base: Result, field
   const samples = rungs.map(({ result }) => sampleOf(result, field));
   const orders = ordersOf(rungs, samples);
   const [[fine, middle], [finest, second], [order]] = [samples.toReversed(), rungs.toReversed(), orders.toReversed()];
-  const [gap, rounding] = [distance(middle, fine), roundingLevel(finest.result, field)];
+  const [gap, rounding] = [distance(middle, fine), WORST_ROUNDING * roundingLevel(finest.result, field)];
   const steady = isSteady(orders, knob);
   const isNoise = gap === 0 || (!steady && gap <= Math.max(rounding, noise));
   // Where the order is unknown, the finest run is taken to be as far from the truth as from the one before.
@@ -100,7 +103,7 @@ export function estimate(rungs: readonly Rung[], knob: Knob, base: Result, field
   const error = largestModulus(deviation);
 
   const statusOf = (): Status => {
-    if (error <= 2 * roundingLevel(base, field)) return 'rounding';
+    if (error <= roundingLevel(base, field)) return 'rounding';
     if (isNoise && error <= 2 * Math.max(rounding, noise)) return noise > rounding ? 'masked' : 'rounding';
     if (!steady && !isNoise) return 'not-converging';
     const startsSlowly = !knob.isTolerance && !isNoise && orders[nearest] < assumedOrder / 2;

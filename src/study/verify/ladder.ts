@@ -55,8 +55,10 @@ async function climbFrom({ knob, base, attempt, allowance, noise }: Climb, depth
     const resolution = knob.isTolerance ? result.summary.steps : wanted.fineness;
     const rung = { ...wanted, level, resolution, result };
     const [coarsest, finest] = [rungs[0], rungs[rungs.length - 1]];
-    if (side === 'finer' && (!finest || resolution >= LEAST_GROWTH * finest.resolution)) rungs.push(rung);
-    if (side === 'coarser' && LEAST_GROWTH * resolution <= coarsest.resolution) rungs.unshift(rung);
+    if (side === 'coarser') {
+      if (LEAST_GROWTH * resolution <= coarsest.resolution) rungs.unshift(rung);
+    } else if (!finest || resolution >= LEAST_GROWTH * finest.resolution) rungs.push(rung);
+    else finest.idleUntil = wanted.fineness;
   };
   const priceOfFiner = (): number => {
     const finest = rungs[rungs.length - 1];

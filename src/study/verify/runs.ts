@@ -37,7 +37,7 @@ export class Runs {
   private async solveOrExplain(settings: Settings): Promise<Result | string> {
     try {
       const result = await this.solveWith(settings);
-      for (const key of ['method', 'form', 'spaceOrder'] as const) {
+      for (const key of ['method', 'spaceOrder'] as const) {
         if (result.summary[key] !== this.base.summary[key]) return `its ${key} would be ${result.summary[key]}`;
       }
       const [size, expected] = [sizeOf(result), sizeOf(this.base)];

@@ -135,7 +135,7 @@ export async function verifyModel(model: Model, solver: Solver, options: VerifyO
     time: describe(ladders.time, field),
     converging: !statuses.some((status) => status?.startsWith('not-')),
     fields,
-    advice: adviceFrom(adviseOn(Object.values(ladders), demands), target, pinned),
+    advice: adviceFrom(adviseOn(Object.values(ladders), demands, refinement.stabilityPower), target, pinned),
     warnings: [
       ...base.summary.warnings,
       ...(obstacle
