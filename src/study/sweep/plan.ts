@@ -5,7 +5,7 @@ import { ModelError } from '../../errors.js';
 import type { Model } from '../../model/types.js';
 import { readRecord, type Stored, writeRecord, writing } from './records.js';
 import { Snapshots } from './snapshot.js';
-import { assignmentsFor, combinationsOf, type Variation } from './values.js';
+import { assignmentsFor, combinationsOf, shortKey, type Variation } from './values.js';
 
 export const PLAN_FILE = 'sweep.json';
 export const MODEL_FILE = 'case.json';
@@ -37,9 +37,7 @@ export interface Draft {
 /** Only for the reader: no character of it means anything to a shell or a file system. */
 function labelOf(variations: readonly Variation[], values: readonly string[]): string {
   const plain = (text: string): string => text.replace(/[^A-Za-z0-9.+-]+|\.\.+/g, '_');
-  const parts = variations.map(
-    ({ keys }, at) => `${plain(keys[0].replace(/^(parameters|grid|time|solver)\./, ''))}=${plain(values[at])}`,
-  );
+  const parts = variations.map(({ keys }, at) => `${plain(shortKey(keys[0]))}=${plain(values[at])}`);
   return parts.join(',').replace(/^[-.]/, '_').slice(0, LONGEST_LABEL);
 }
 

@@ -4,7 +4,7 @@ import type { SeriesPanel } from '../../io/plot/series.js';
 import type { Row } from './gather.js';
 import { columnsOf } from './numbers.js';
 import type { Plan } from './plan.js';
-import { quantityOf, type Variation } from './values.js';
+import { quantityOf, shortKey, type Variation } from './values.js';
 
 /** What is plotted unless the user says: the first of these that there is, and that differs among the cases. */
 const PREFERRED = [/^error\..*\.max$/, /^beam\.radius/, /^beam\./, /^fields\./, /^steps$/];
@@ -55,7 +55,7 @@ function unitOf({ values }: Variation): string | undefined {
   return units.size > 1 || units.has(undefined) ? undefined : ([...units][0] ?? '');
 }
 
-const shortName = ({ keys }: Variation): string => keys.map((key) => key.replace(/^parameters\./, '')).join(', ');
+const shortName = ({ keys }: Variation): string => keys.map(shortKey).join(' = ');
 
 /** Undefined if no case is done. */
 export function panelOf(plan: Plan, rows: readonly Row[]): SeriesPanel | undefined {

@@ -121,3 +121,6 @@ export function combinationsOf(variations: readonly Variation[]): string[][] {
 export function assignmentsFor(variations: readonly Pick<Variation, 'keys'>[], values: readonly string[]): string[] {
   return variations.flatMap(({ keys }, at) => keys.map((key) => `${key}=${values[at]}`));
 }
+
+/** For labels: the section goes without saying. */
+export const shortKey = (key: string): string => key.replace(/^(parameters|grid|solver|beam)\./, '');

@@ -16,8 +16,8 @@ export interface Demand {
 }
 
 /** Between runs that were made the error is interpolated, and beyond them it follows the order. */
-function finenessFor({ rungs }: Ladder, { errorByRung, assumedOrder, error }: Estimate, share: number): number {
-  if (error <= share) return 1;
+function finenessFor({ rungs }: Ladder, { errorByRung, assumedOrder, error, status }: Estimate, share: number): number {
+  if (error <= share || status === 'rounding') return 1;
   const above = errorByRung.findLastIndex((each) => each > share);
   if (above < 0) return Math.max(1, rungs[0].fineness);
   const first = Math.min(above, rungs.length - 2);

@@ -121,7 +121,7 @@ export async function verifyModel(model: Model, solver: Solver, options: VerifyO
     field: name,
     target: target * unitOf(name),
     error: fields[name].error,
-    rounding: roundingLevel(base, name),
+    rounding: Math.max(roundingLevel(base, name), fields[name].limitedBy === 'rounding' ? fields[name].error : 0),
   }));
   const remarks = [...(ladders.space ? [remarksOn('space', ladders.space)] : []), remarksOn('time', ladders.time)];
   const statuses = Object.values(fields).flatMap(({ space, time }) => [space?.status, time.status]);
