@@ -1,5 +1,6 @@
 // A model as the options of `verify` or `sweep` leave it, and variants of it.
 import { loadModel } from '../model/load.js';
+import { copyModel } from '../model/source.js';
 import type { Model } from '../model/types.js';
 import { applyAssignments, setValue } from './overrides.js';
 import type { ModelFlags } from './study-options.js';
@@ -17,7 +18,7 @@ export async function loadWithFlags(fileOrName: string, flags: ModelFlags): Prom
 
 /** A shallow copy is enough, as an assignment copies whatever it changes. */
 export function variantOf(model: Model, assignments: readonly string[]): Model {
-  const variant = { ...model };
+  const variant = copyModel(model);
   applyAssignments(variant, assignments);
   return variant;
 }

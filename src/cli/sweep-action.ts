@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ModelError, RunError } from '../errors.js';
 import { packageFolder } from '../model/load.js';
+import { sourceOf } from '../model/source.js';
 import type { Model } from '../model/types.js';
 import { failureOf, statusOf } from '../study/sweep/case.js';
 import { gather } from '../study/sweep/gather.js';
@@ -114,6 +115,8 @@ export async function sweep(fileOrName: string | undefined, flags: SweepFlags): 
   if (stray) refuse(`--${stray}`, 'this is an option for Slurm', 'Add --slurm, or leave it out.');
 
   const { folder, model, plan, store } = await draftSweep(fileOrName, flags);
+  // The cases run from copies of the model, which no longer show how its text was read.
+  for (const warning of sourceOf(model).warnings) say(`warning: ${warning}`);
   const queued = await queuedCases(folder);
   if (flags.dryRun) return void process.stdout.write(listCases(folder, plan, queued, flags.json));
   if (flags.slurm) requireSlurmPath(folder);

@@ -3,37 +3,31 @@ import { basename, extname, join } from 'node:path';
 import { ModelError } from '../errors.js';
 import { checkFolder } from '../io/folder.js';
 import type { Model } from '../model/types.js';
-import { kindOf } from '../study/kinds.js';
+import { kindOf } from '../study/kinds/index.js';
 import { PLOT_FILE, TABLE_FILE } from '../study/sweep/gather.js';
 import { type Draft, draftPlan, PLAN_FILE } from '../study/sweep/plan.js';
 import { assignmentsFor, combinationsOf, readVariations, type Variation } from '../study/sweep/values.js';
-import { applyAssignments } from './overrides.js';
 import { loadWithFlags, SOLVER_FLAGS, variantOf } from './study-model.js';
 import type { SweepFlags } from './sweep.js';
 
 /** Enough that every value of a usual sweep is tried, and few enough for a quick refusal. */
 const MOST_CHECKED = 200;
 
-const failureOf = (model: Model): Promise<ModelError | undefined> =>
-  kindOf(model)
-    .check(model)
-    .then(
-      () => undefined,
-      (error) => (error instanceof ModelError ? error : Promise.reject(error)),
-    );
-
 /** A case that is wrong fails by itself. If all are, the mistake is in the model or in a key. */
-async function requireSoundCase(model: Model, variations: Variation[], reload: () => Promise<Model>): Promise<void> {
-  const all = combinationsOf(variations);
+async function requireSoundCase(model: Model, variations: readonly Variation[]): Promise<void> {
+  const [all, kind, errors] = [combinationsOf(variations), await kindOf(model), [] as ModelError[]];
   const count = Math.min(all.length, MOST_CHECKED);
   for (let at = 0; at < count; at++) {
     const values = all[Math.round((at * (all.length - 1)) / Math.max(1, count - 1))];
-    if (!(await failureOf(variantOf(model, assignmentsFor(variations, values))))) return;
+    try {
+      await kind.check(variantOf(model, assignmentsFor(variations, values)));
+      return;
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      errors.push(error);
+    }
   }
-  // Only a model fresh from its file knows its lines.
-  const first = await reload();
-  applyAssignments(first, assignmentsFor(variations, all[0]));
-  await kindOf(first).check(first);
+  throw errors[0];
 }
 
 function requireFullKeys({ parameters }: Model, variations: readonly Variation[]): void {
@@ -67,11 +61,10 @@ export async function draftSweep(
   checkFolder(folder, [PLAN_FILE, TABLE_FILE, PLOT_FILE]);
   checkFolder(join(folder, 'cases'), []);
   // Threads change no result, so they are no part of a case.
-  const reload = (): Promise<Model> => loadWithFlags(fileOrName, { ...flags, threads: undefined });
-  const model = await reload();
+  const model = await loadWithFlags(fileOrName, { ...flags, threads: undefined });
   requireFullKeys(model, variations);
   try {
-    await requireSoundCase(model, variations, reload);
+    await requireSoundCase(model, variations);
     const heading = { model: fileOrName, variations, plot: flags.plot };
     return { ...draftPlan(folder, heading, (assignments) => variantOf(model, assignments)), folder, model };
   } catch (error) {

@@ -10,7 +10,8 @@ import { reportVerdict } from './verify-report.js';
 
 export function solverOf(model: Model, log: Pick<NodeJS.WriteStream, 'isTTY' | 'write'>): Solver {
   // Only the first run is measured against `exact`, which may be an array for its grid.
-  const { exact: _, ...withoutExact } = model;
+  const withoutExact = variantOf(model, []);
+  delete withoutExact.exact;
   return (assignments) => {
     const sizes = assignments.filter((each) => !each.startsWith('solver.'));
     log.write(`running ${sizes.length > 0 ? `with ${sizes.join(', ')}` : 'the model as it stands'}\n`);

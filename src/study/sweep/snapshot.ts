@@ -17,12 +17,15 @@ export class Snapshots {
   private readonly copies = new Map<string, string>();
 
   /** The model as a file two folders below the sweep's, and a digest that changes only when the model does. */
-  take({ description: _, $schema: __, ...model }: Model): { text: string; digest: string } {
+  take(given: Model): { text: string; digest: string } {
+    const { description: _, $schema: __, ...model } = given;
     const withCopies = (key: string, value: unknown): unknown => {
       const file = (value as { file?: unknown } | null)?.file;
       // A parameter or a field may be called "file".
       if (typeof file !== 'string' || ['parameters', 'initial', 'exact'].includes(key)) return value;
-      const path = resolve(dirname(sourceOf(value).file ?? ''), file);
+      // A beam's source has other keys beside its file, and stays beside the model when an option changes one.
+      const beside = sourceOf(value).file ?? (key === 'source' || key === 'overlap' ? sourceOf(given).file : '');
+      const path = resolve(dirname(beside ?? ''), file);
       return { ...(value as object), file: `../../${ARRAYS}/${this.copyOf(path, key)}` };
     };
     const text = `${JSON.stringify({ version: 1, ...model }, withCopies, 2)}\n`;

@@ -7,7 +7,6 @@ export interface Rung {
   readonly level: number;
   readonly settings: Settings;
   readonly fineness: number;
-  /** What orders are measured against: the fineness, or under a tolerance the steps taken. */
   readonly resolution: number;
   readonly result: Result;
   /** The finest tolerance that was tried and hardly changed this run. */
@@ -45,7 +44,7 @@ const GROSS_ERROR = 0.3;
 /** Half a unit in the last place at each step, adding up like a random walk. */
 export function roundingLevel(result: Result, field: string): number {
   const { precision, steps } = result.summary;
-  return 0.5 * EPSILON[precision] * Math.sqrt(steps) * largestModulus(sampleOf(result, field));
+  return 0.5 * EPSILON[precision] * Math.sqrt(Math.max(1, steps)) * largestModulus(sampleOf(result, field));
 }
 
 /** The p for which errors in proportion to resolution^−p give this ratio of successive differences. */

@@ -1,5 +1,6 @@
 // The settings that make a run finer in space or in time, whatever the kind of model.
 import type { Precision } from '../../../kernels/backend.js';
+import type { Result } from '../../run/result.js';
 
 /** Values of a model by key, as `--set` takes them. */
 export type Settings = Readonly<Record<string, number | string>>;
@@ -15,11 +16,15 @@ export interface Knob {
   at(fineness: number): Settings | undefined;
   /** One of a series of settings, in which level 0 is about the model's own and level −`depth` must exist. */
   rung(level: number, depth: number): { settings: Settings; fineness: number } | undefined;
+  /** What the order is measured against. */
+  resolutionOf(result: Result, fineness: number): number;
+  /** Whether the finer settings changed too little for the two runs to be worth comparing. */
+  areAlike(coarser: Result, finer: Result): boolean;
   /** To be tried if this one gives too few runs to compare. */
   readonly substitute?: Knob;
 }
 
-/** A number of intervals or steps. */
+/** A number of intervals or steps. Counts that share a key are given to it as a list. */
 export interface Count {
   readonly key: string;
   readonly count: number;
@@ -30,14 +35,20 @@ export interface Count {
 
 /** Doubles every count from one rung to the next, so that the nodes of each are nodes of the next. */
 export function countKnob(counts: readonly Count[], order: number, costPower: number): Knob {
-  const settingsOf = (values: readonly number[]): Settings | undefined =>
-    values.every((value, at) => Number.isInteger(value) && value >= Math.min(counts[at].fewest, counts[at].count))
-      ? Object.fromEntries(counts.map(({ key, extra = 0 }, at) => [key, values[at] + extra]))
-      : undefined;
+  const settingsOf = (values: readonly number[]): Settings | undefined => {
+    const lists = new Map<string, number[]>();
+    for (const [at, { key, count, fewest, extra = 0 }] of counts.entries()) {
+      if (!Number.isInteger(values[at]) || values[at] < Math.min(fewest, count)) return undefined;
+      lists.set(key, [...(lists.get(key) ?? []), values[at] + extra]);
+    }
+    return Object.fromEntries([...lists].map(([key, list]) => [key, new Set(list).size > 1 ? `[${list}]` : list[0]]));
+  };
   return {
     order,
     costPower,
     isTolerance: false,
+    resolutionOf: (_, fineness) => fineness,
+    areAlike: () => false,
     at: (fineness) => settingsOf(counts.map(({ count }) => Math.ceil(count * fineness))),
     rung(level, depth) {
       const values = counts.map(({ count }) => Math.round(count / 2 ** depth) * 2 ** (depth + level));
@@ -49,6 +60,8 @@ export function countKnob(counts: readonly Count[], order: number, costPower: nu
 }
 
 const LOOSEST_RTOL = 0.01;
+/** A tolerance that changes the steps by less than this has not been felt. */
+const LEAST_GROWTH = 1.3;
 
 export interface Tolerance {
   /** The section of the model that holds `rtol` and `atol`. */
@@ -68,6 +81,8 @@ export function toleranceKnob({ section, rtol, atol, tightest }: Tolerance, orde
     order,
     costPower: 1 / order,
     isTolerance: true,
+    resolutionOf: ({ summary }) => summary.steps,
+    areAlike: (coarser, finer) => finer.summary.steps < LEAST_GROWTH * coarser.summary.steps,
     substitute,
     at,
     rung(level) {

@@ -29,16 +29,17 @@ export interface Ladder {
 const STEP_OVERHEAD = 256;
 /** An order that is in doubt is worth this many allowances: one halving on two axes, with a little to spare. */
 const PRICE_OF_DOUBT = 4.2;
-/** A tolerance that changes the steps by less than this has not been felt. */
-const LEAST_GROWTH = 1.3;
 const MOST_RUNGS = 8;
 
 export function workOf({ coordinates, summary }: Result): number {
-  return summary.steps * (Object.values(coordinates).reduce((all, { length }) => all * length, 1) + STEP_OVERHEAD);
+  return (
+    Math.max(1, summary.steps) *
+    (Object.values(coordinates).reduce((all, { length }) => all * length, 1) + STEP_OVERHEAD)
+  );
 }
 
 async function climbFrom({ knob, base, attempt, allowance, noise }: Climb, depth: number): Promise<Ladder> {
-  const [rungs, failures]: [Rung[], string[]] = [[], []];
+  const [rungs, idle, failures]: [Rung[], Rung[], string[]] = [[], [], []];
   const next = { finer: 0, coarser: -1 };
   const isOpen = { finer: true, coarser: true };
 
@@ -52,13 +53,17 @@ async function climbFrom({ knob, base, attempt, allowance, noise }: Climb, depth
       isOpen[side] = false;
       return;
     }
-    const resolution = knob.isTolerance ? result.summary.steps : wanted.fineness;
-    const rung = { ...wanted, level, resolution, result };
-    const [coarsest, finest] = [rungs[0], rungs[rungs.length - 1]];
+    const rung = { ...wanted, level, resolution: knob.resolutionOf(result, wanted.fineness), result };
+    const finest = rungs.at(-1);
     if (side === 'coarser') {
-      if (LEAST_GROWTH * resolution <= coarsest.resolution) rungs.unshift(rung);
-    } else if (!finest || resolution >= LEAST_GROWTH * finest.resolution) rungs.push(rung);
-    else finest.idleUntil = wanted.fineness;
+      if (!knob.areAlike(result, rungs[0].result)) rungs.unshift(rung);
+    } else if (finest && knob.areAlike(finest.result, result)) {
+      finest.idleUntil = rung.fineness;
+      idle.push(rung);
+    } else {
+      rungs.push(rung);
+      idle.length = 0;
+    }
   };
   const priceOfFiner = (): number => {
     const finest = rungs[rungs.length - 1];
@@ -71,6 +76,8 @@ async function climbFrom({ knob, base, attempt, allowance, noise }: Climb, depth
   while (rungs.length < 3 && (isOpen.finer || isOpen.coarser)) {
     await extend(isOpen.finer && (priceOfFiner() <= 1 || !isOpen.coarser) ? 'finer' : 'coarser');
   }
+  // A run that even the tightest tolerance leaves as it is has converged.
+  if (!isOpen.finer && !knob.substitute && failures.length === 0) rungs.push(...idle.slice(-2));
   if (rungs.length < 3) return { knob, rungs, failures };
   for (;;) {
     const estimates = Object.fromEntries(

@@ -1,7 +1,8 @@
 // Estimates the error of a model's answer by refining space and time, each by itself.
 import type { Model } from '../../model/types.js';
 import type { Result } from '../../run/result.js';
-import { kindOf, type Refinement } from '../kinds.js';
+import { kindOf } from '../kinds/index.js';
+import type { Refinement } from '../kinds/kind.js';
 import { adviseOn } from './advice.js';
 import { roundingLevel } from './estimate.js';
 import { assignmentsOf, type Settings } from './knobs.js';
@@ -104,7 +105,7 @@ function adviceFrom(outcome: Settings | string, target: number, pinned: Settings
 export async function verifyModel(model: Model, solver: Solver, options: VerifyOptions = {}): Promise<Verdict> {
   const { relative = false, effort = 1 } = options;
   const base = await solver([]);
-  const refinement = await kindOf(model).refinement(model, base.summary);
+  const refinement = await (await kindOf(model)).refinement(model, base.summary);
   const { pinned, obstacle } = refinement;
   const own = { ...refinement.space?.at(1), ...refinement.time.at(1) };
   const runs = new Runs(base, own, (settings) => solver(assignmentsOf({ ...settings, ...pinned })));
