@@ -50,13 +50,15 @@ export function adviseOn(
     for (const { field, target } of demands) {
       const own = ladder.estimates?.[field];
       if (!own) return 'one part of the error is unknown';
-      if (own.status === 'not-converging') return 'the runs do not converge, so their errors cannot be extrapolated';
       const others = ladders.reduce(
         (sum, each) => sum + (each === ladder ? 0 : (each.estimates?.[field].error ?? 0)),
         0,
       );
       const aim = MARGIN * target;
-      if (unmet.length > 0) fineness = Math.max(fineness, finenessFor(ladder, own, aim - Math.min(others, aim / 2)));
+      const share = aim - Math.min(others, aim / 2);
+      if (own.status === 'not-converging' && own.error > share)
+        return 'the runs do not converge, so their errors cannot be extrapolated';
+      if (unmet.length > 0) fineness = Math.max(fineness, finenessFor(ladder, own, share));
     }
     if (fineness === 1) continue;
     const wanted = ladder.knob.at(fineness);

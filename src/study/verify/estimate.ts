@@ -72,24 +72,38 @@ function ordersOf(rungs: readonly Rung[], samples: readonly Sample[]): number[] 
 
 const agree = (order: number, other: number): boolean => Math.abs(order - other) <= AGREEMENT * other;
 
-function isSteady(orders: readonly number[], knob: Knob): boolean {
+/** The order to extrapolate with, if the runs converge. */
+function trustedOrder(orders: readonly number[], knob: Knob): number | undefined {
   const [last, previous] = orders.toReversed();
-  if (!(last >= LOWEST_ORDER)) return false;
-  if (knob.isTolerance) return last >= knob.order / 3;
-  const isFast = (order: number): boolean => order >= (1 - AGREEMENT) * knob.order;
-  return agree(last, knob.order) || agree(last, previous) || (isFast(last) && isFast(previous));
+  if (!(last >= LOWEST_ORDER)) return undefined;
+  if (knob.isTolerance) return last >= knob.order / 3 ? last : undefined;
+  if (agree(last, knob.order) || agree(last, previous)) return last;
+  // Rough data make the order wander, but differences that were halved twice in a row are on their way down.
+  return Math.min(last, previous) >= 1 ? Math.min(last, previous) : undefined;
 }
 
-/** `base` is the run whose error is wanted, and `noise` what the runs may differ by for other reasons. */
-export function estimate(rungs: readonly Rung[], knob: Knob, base: Result, field: string, noise: number): Estimate {
+/** What runs may differ by for other reasons than their settings. */
+export interface Noise {
+  readonly rounding: number;
+  readonly fromTime: number;
+}
+
+/** A small field may carry the rounding errors of a large one that it is coupled to, so all have the same. */
+export function worstRounding(result: Result): number {
+  return WORST_ROUNDING * Math.max(...Object.keys(result.fields).map((field) => roundingLevel(result, field)));
+}
+
+/** `base` is the run whose error is wanted. */
+export function estimate(rungs: readonly Rung[], knob: Knob, base: Result, field: string, noise: Noise): Estimate {
   const samples = rungs.map(({ result }) => sampleOf(result, field));
   const orders = ordersOf(rungs, samples);
   const [[fine, middle], [finest, second], [order]] = [samples.toReversed(), rungs.toReversed(), orders.toReversed()];
-  const [gap, rounding] = [distance(middle, fine), WORST_ROUNDING * roundingLevel(finest.result, field)];
-  const steady = isSteady(orders, knob);
-  const isNoise = gap === 0 || (!steady && gap <= Math.max(rounding, noise));
+  const [gap, noiseLevel] = [distance(middle, fine), Math.max(noise.rounding, noise.fromTime)];
+  const trusted = trustedOrder(orders, knob);
+  const steady = trusted !== undefined;
+  const isNoise = gap === 0 || (!steady && gap <= noiseLevel);
   // Where the order is unknown, the finest run is taken to be as far from the truth as from the one before.
-  const assumedOrder = isNoise ? knob.order : Math.min(knob.order, steady ? order : Math.max(order, 1));
+  const assumedOrder = isNoise ? knob.order : Math.min(knob.order, trusted ?? Math.max(order, 1));
   const weight = isNoise ? 1 : 1 / ((finest.resolution / second.resolution) ** assumedOrder - 1);
   const deviationOf = (sample: Sample): Sample => combine([1, sample], [weight, middle], [-1 - weight, fine]);
   const errorByRung = samples.map((sample) => largestModulus(deviationOf(sample)));
@@ -103,7 +117,7 @@ export function estimate(rungs: readonly Rung[], knob: Knob, base: Result, field
 
   const statusOf = (): Status => {
     if (error <= roundingLevel(base, field)) return 'rounding';
-    if (isNoise && error <= 2 * Math.max(rounding, noise)) return noise > rounding ? 'masked' : 'rounding';
+    if (isNoise && error <= 2 * noiseLevel) return noise.fromTime > noise.rounding ? 'masked' : 'rounding';
     if (!steady && !isNoise) return 'not-converging';
     const startsSlowly = !knob.isTolerance && !isNoise && orders[nearest] < assumedOrder / 2;
     return startsSlowly || error > GROSS_ERROR * largestModulus(fine) ? 'not-yet-converging' : 'converging';

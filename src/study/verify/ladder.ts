@@ -1,6 +1,6 @@
 // Chooses the runs of one direction: finer ones while they are cheap or the order is in doubt, otherwise coarser ones.
 import type { Result } from '../../run/result.js';
-import { type Estimate, estimate, type Rung } from './estimate.js';
+import { type Estimate, estimate, type Rung, worstRounding } from './estimate.js';
 import type { Knob, Settings } from './knobs.js';
 
 export interface Climb {
@@ -80,8 +80,12 @@ async function climbFrom({ knob, base, attempt, allowance, noise }: Climb, depth
   if (!isOpen.finer && !knob.substitute && failures.length === 0) rungs.push(...idle.slice(-2));
   if (rungs.length < 3) return { knob, rungs, failures };
   for (;;) {
+    const rounding = worstRounding(rungs[rungs.length - 1].result);
     const estimates = Object.fromEntries(
-      Object.keys(base.fields).map((field) => [field, estimate(rungs, knob, base, field, noise?.[field] ?? 0)]),
+      Object.keys(base.fields).map((field) => [
+        field,
+        estimate(rungs, knob, base, field, { rounding, fromTime: noise?.[field] ?? 0 }),
+      ]),
     );
     const isInDoubt = Object.values(estimates).some(({ status }) => status === 'not-converging');
     if (!isInDoubt || !isOpen.finer || rungs.length >= MOST_RUNGS || priceOfFiner() > PRICE_OF_DOUBT) {

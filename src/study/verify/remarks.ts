@@ -47,7 +47,7 @@ export function remarksOn(direction: Direction, ladder: Ladder): { warnings: str
       ...about(
         isSlow,
         (fields) =>
-          `The order in ${direction} (${fields}) is below the expected ${formatNumber(knob.order)}. Look for a jump or a kink in the data, or conditions that contradict the initial state.`,
+          `The order in ${direction} (${fields}) is below the expected ${formatNumber(knob.order)}. Look for a jump or a kink in the data, conditions that contradict the initial state, or steps that are far too long.`,
       ),
       ...failures,
     ],
