@@ -3,9 +3,8 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { variantOf } from '../../src/cli/study-model.js';
 import { draftSweep } from '../../src/cli/sweep-cases.js';
-import { loadModel, parseModel } from '../../src/index.js';
+import { loadModel, parseModel, solve } from '../../src/index.js';
 import { encodeNpy } from '../../src/io/npy.js';
-import { createBeamSimulation } from '../../src/optics/run/simulation.js';
 import { verifyModel } from '../../src/study/verify/verify.js';
 import { foldersIn, modelFile } from './support.js';
 
@@ -20,16 +19,6 @@ beam:
   path: [{ type: space, length: zR/2 }, { type: space, length: zR/2 }]
 `;
 
-async function propagate(model) {
-  const simulation = await createBeamSimulation(model);
-  try {
-    await simulation.advance();
-    return await simulation.result();
-  } finally {
-    simulation.dispose();
-  }
-}
-
 /** Against exp(−x²/(w²q))/√q, with q = 1 + i. */
 function trueError({ fields: { A }, coordinates }) {
   const errors = coordinates.x.map((x, at) => {
@@ -40,7 +29,7 @@ function trueError({ fields: { A }, coordinates }) {
   return Math.max(...errors);
 }
 
-const verify = (model, options) => verifyModel(model, (changes) => propagate(variantOf(model, changes)), options);
+const verify = (model, options) => verifyModel(model, (changes) => solve(variantOf(model, changes)), options);
 
 test.each([
   ['given steps', 'time', ['beam.path[0].steps=8', 'beam.path[1].steps=6']],
@@ -51,8 +40,8 @@ test.each([
   const verdict = await verify(model, { target: 1e-6 });
   expect(verdict).toMatchObject({ limitedBy, converging: true });
   expect(verdict.space.order).toBeCloseTo(4, 0);
-  expect(verdict.error / trueError(await propagate(model))).toBeCloseTo(1, 1);
-  expect(trueError(await propagate(variantOf(model, verdict.advice.settings)))).toBeLessThan(1e-6);
+  expect(verdict.error / trueError(await solve(model))).toBeCloseTo(1, 1);
+  expect(trueError(await solve(variantOf(model, verdict.advice.settings)))).toBeLessThan(1e-6);
 });
 
 test('a random screen keeps the grid from being refined', async () => {
@@ -66,7 +55,7 @@ test("a sweep over a beam's source keeps the file that lies beside the model", a
   const re = Float64Array.from({ length: 97 }, (_, at) => Math.exp(-(((at - 48) / 8) ** 2)));
   writeFileSync(join(folder, 'start.npy'), Buffer.concat([...encodeNpy({ shape: [97], re })]));
   (await draftSweep(model, { out, vary: ['beam.source.power=2,3'] })).store();
-  const { summary } = await propagate(await loadModel(join(foldersIn(out)[1], 'case.json')));
+  const { summary } = await solve(await loadModel(join(foldersIn(out)[1], 'case.json')));
   expect(summary.beam.power).toBeCloseTo(3, 5);
   await expect(draftSweep(model, { out, vary: ['beam.source.powr=2,3'] })).rejects.toThrow(/--vary .*"power"/);
 });

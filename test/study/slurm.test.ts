@@ -33,6 +33,7 @@ slurmTest('a sweep runs as job arrays, outlives a failure and a requeue, and is 
   expect([submitted.status, jobs.length]).toEqual([0, 2]);
   const [task, [long, ...short]] = [`${jobs[0]}_0`, foldersIn(out)];
 
+  // Waiting for checkpoint.bin here instead would make the second start a `resume` every time.
   await until(() => startsOf(long).length > 0);
   slurm('scontrol', 'requeuehold', task);
   expect(slurm('scontrol', 'show', 'job', task)).toMatch(/Requeue=1.*TimeLimit=00:07:00.*Partition=gpu.*gres:gpu:1/s);

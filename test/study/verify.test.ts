@@ -107,6 +107,13 @@ test('a model with no grid is refined in time alone, complex fields too', async 
   await expectAdviceMet(verdict);
 });
 
+test('a run that stops early is refined from the steps of its whole span, with a warning', async () => {
+  const { time, warnings } = await verified(ROD, ['time.until=x == 0.5 and u < 0.7']);
+  expect(time.runs[0].settings).toEqual(['time.steps=100']);
+  expect(time.runs[0].steps).toBeLessThan(50);
+  expect(warnings.join()).toMatch(/time.until ends each run at a time of its own/);
+});
+
 test('--relative ranks fields by their share of error', async () => {
   const pair = 'equations: [a_t = -a, b_t = -9*b]\ninitial: { a: 1e6, b: 1 }\ntime: { to: 1, steps: 40 }';
   const [absolute, relative] = [await verified(pair), await verified(pair, [], { relative: true })];

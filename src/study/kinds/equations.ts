@@ -18,11 +18,10 @@ export const EQUATIONS: ModelKind = {
     const { axes, time } = problem;
     const { spaceOrder } = summary;
     const { order } = factsOf(summary.method as MethodName);
-    const steps = countKnob(
-      [{ key: 'time.steps', count: summary.steps, fewest: 2 * (time.stops.length + 1) }],
-      order,
-      1,
-    );
+    // A run may have stopped early.
+    const count =
+      time.steps ?? Math.ceil((summary.steps * (time.to - time.from)) / (summary.time.reached - time.from) || 1);
+    const steps = countKnob([{ key: 'time.steps', count, fewest: 2 * (time.stops.length + 1) }], order, 1);
     const { rtol = DEFAULT_RTOL[summary.precision], atol } = time;
     const tolerance = { section: 'time', rtol, atol, tightest: TIGHTEST_RTOL[summary.precision] };
     const counts = axes.map((axis) => countOf(`grid.${axis.name}.points`, axis));

@@ -1,7 +1,7 @@
 import type { Model } from '../../model/types.js';
+import { isBeamModel } from '../../run/simulation.js';
 import type { ModelKind } from './kind.js';
 
 export async function kindOf(model: Model): Promise<ModelKind> {
-  const isBeam = 'beam' in model && model.beam != null;
-  return isBeam ? (await import('./beam.js')).BEAM : (await import('./equations.js')).EQUATIONS;
+  return isBeamModel(model) ? (await import('./beam.js')).BEAM : (await import('./equations.js')).EQUATIONS;
 }

@@ -45,7 +45,9 @@ async function climbBoth({ space, time }: Refinement, base: Result, runs: Runs, 
     ({ order, status }) => order === null && status !== 'rounding',
   );
   const last = inTime.rungs.length - 1;
-  if (!isMasked || estimates.length === 0 || inTime.rungs[last].level <= 0) return { space: inSpace, time: inTime };
+  // So space is judged again under the tightest tolerance, if that is needed or costs nothing.
+  const isWorthwhile = isMasked || time.costPower === 0;
+  if (!isWorthwhile || estimates.length === 0 || inTime.rungs[last].level <= 0) return { space: inSpace, time: inTime };
   const quiet = inTime.rungs[last];
   const again = await climb({
     knob: space,
@@ -139,6 +141,11 @@ export async function verifyModel(model: Model, solver: Solver, options: VerifyO
     advice: adviceFrom(adviseOn(Object.values(ladders), demands, refinement.stabilityPower), target, pinned),
     warnings: [
       ...base.summary.warnings,
+      ...(base.summary.stopped
+        ? [
+            `time.${base.summary.stopped} ends each run at a time of its own, which adds to their differences and blurs the orders. To leave that out, verify with time.to in its place.`,
+          ]
+        : []),
       ...(obstacle
         ? [`Space was not refined, so the estimate and the settings are for the error in time alone: ${obstacle}.`]
         : []),
