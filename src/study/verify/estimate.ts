@@ -38,6 +38,8 @@ const WORST_ROUNDING = 16;
 const LOWEST_ORDER = 0.4;
 /** Two orders agree if they differ by less than this share. */
 const AGREEMENT = 0.2;
+/** Higher terms often add to the order of coarse runs. The expected one is then used, which errs on the safe side. */
+const MOST_EXCESS = 1.4;
 /** An error above this share of the field is not a small correction, whatever the orders say. */
 const GROSS_ERROR = 0.3;
 
@@ -77,7 +79,8 @@ function trustedOrder(orders: readonly number[], knob: Knob): number | undefined
   const [last, previous] = orders.toReversed();
   if (!(last >= LOWEST_ORDER)) return undefined;
   if (knob.isTolerance) return last >= knob.order / 3 ? last : undefined;
-  if (agree(last, knob.order) || agree(last, previous)) return last;
+  const isExpected = last >= (1 - AGREEMENT) * knob.order && last <= MOST_EXCESS * knob.order;
+  if (isExpected || agree(last, previous)) return last;
   // Rough data make the order wander, but differences that were halved twice in a row are on their way down.
   return Math.min(last, previous) >= 1 ? Math.min(last, previous) : undefined;
 }
