@@ -8,7 +8,6 @@ import { afterAll, expect, test } from 'vitest';
 import { loadModel, solve } from '../../src/index.js';
 import { encodeNpy } from '../../src/io/npy.js';
 import { readProblem } from '../../src/model/problem.js';
-import { modelJsonSchema } from '../../src/model/schema.js';
 import { CPU64, WEBGPU } from '../support/devices.js';
 import { axis, difference, on } from '../support/models.js';
 
@@ -153,7 +152,9 @@ test.each([
 });
 
 test('the JSON Schema accepts every built-in problem, and no misspelt key', async () => {
-  const isValid = new Ajv({ allowUnionTypes: true }).compile(modelJsonSchema());
+  const isValid = new Ajv({ allowUnionTypes: true, strictTuples: false }).compile(
+    JSON.parse(readFileSync('dist/model.schema.json', 'utf8')),
+  );
   for (const file of readdirSync('problems')) expect(isValid(await loadModel(join('problems', file))), file).toBe(true);
   expect(isValid(model([5, 7], { initial: { u: { file: 'u.npy' } } }))).toBe(true);
   expect(isValid(model([5, 7], { time: { to: 1, step: 3 } }))).toBe(false);
