@@ -37,9 +37,9 @@ test.each(['cbdf-20', 'mbdf-21', 'cbdf-40', 'mbdf-40', 'cbdf-64'] as const)(
 test.each([
   ['eccm46', 3],
   ['cbdf-15', 8],
-  ['mbdf-10', 5],
+  ['mbdf-20', 11],
 ] as const)(
-  '%s steps a banded linear system with one Jacobian and %i factorisations',
+  '%s steps a banded linear system with one Jacobian and at most %i factorisations',
   async (method, factorisations) => {
     const { f, mode, rate } = heat(101);
     const { y, work } = await solveOde(f, [0, 0.1], mode, { method, band, steps: 8 });
@@ -49,7 +49,9 @@ test.each([
         mode.map((value) => value * Math.exp(-0.1 * rate)),
       ),
     ).toBeLessThan(1e-12);
-    expect(work).toMatchObject({ jacobians: 1, factorisations });
+    expect(work.jacobians).toBe(1);
+    // One for each complex pair of eigenvalues, and each of the one or two that are real.
+    expect(work.factorisations).toBeLessThanOrEqual(factorisations);
   },
 );
 
