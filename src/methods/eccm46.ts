@@ -77,6 +77,7 @@ class Eccm46 implements Method {
   private readonly guess: (from: number, length: number) => void;
   private readonly sideWeights: number[][];
   private readonly estimateSides: Combination;
+  private readonly gatherEstimate: Combination;
 
   constructor(
     private readonly system: HostSystem,
@@ -89,6 +90,8 @@ class Eccm46 implements Method {
     this.sideWeights = coefficients.ofStages.map((row, j) => [...row, coefficients.ofStart[j]]);
     const sides = stages.change.parts.slice(0, LAST + 1);
     this.estimateSides = stages.workspace.combination(sides, this.sideWeights, [...stages.MW.parts, stages.startRate]);
+    const spare = stages.change.parts[LAST + 1];
+    this.gatherEstimate = stages.workspace.combination([spare], [coefficients.embedded.V[LAST]], sides);
     this.last = { end: 0, h: 0, count: 0, isRetried: false, u: system.createVector(), W: stages.createBundle() };
     this.guess = stages.guesser(this.last.W);
     this.trial = { from: 0, h: 0, u: system.createVector(), isSolved: true };
@@ -150,8 +153,8 @@ class Eccm46 implements Method {
     trial.isSolved = false;
     this.newton.solve(u, from, h, isGuessed ? () => this.towardsMiddle(u, h) : undefined);
     trial.isSolved = true;
-    const change = stages.W.parts[LAST];
-    for (let i = 0; i < u.length; i++) out[i] = u[i] + change[i];
+    out.set(u);
+    deposit({ out, keep: 1 }, stages.W.parts[LAST]);
     system.constrain([out], at(1), 'end');
   }
 
@@ -176,16 +179,17 @@ class Eccm46 implements Method {
 
   private estimate(check: Float64Array, result: Float64Array, h: number): void {
     const { stages } = this;
-    const { ofStages, embedded } = this.coefficients;
+    const { ofStages } = this.coefficients;
     const { factors } = stages;
-    const [a, b, c, d] = stages.change.parts;
+    const [a, b, c, d, estimate] = stages.change.parts;
     for (const [i, row] of ofStages.entries()) for (let j = 0; j < row.length; j++) this.sideWeights[i][j] = row[j] / h;
     stages.applyMass();
     this.estimateSides();
     factors[0](a, b);
     factors[1](c, d);
-    const [p, q, r, s] = embedded.V[LAST];
-    for (let i = 0; i < check.length; i++) check[i] = result[i] + (p * a[i] + q * b[i] + r * c[i] + s * d[i]);
+    this.gatherEstimate();
+    check.set(result);
+    deposit({ out: check, keep: 1 }, estimate);
   }
 }
 

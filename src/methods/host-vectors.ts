@@ -7,7 +7,10 @@ export const valuesOf = (vector: Vector): Float64Array => vector as Float64Array
 
 /** out ← keep·out + weight·value. */
 export function deposit({ out, weight = 1, keep = 0 }: Target, value: Float64Array): void {
-  const to = valuesOf(out);
+  addMultiple(valuesOf(out), keep, weight, value);
+}
+
+function addMultiple(to: Float64Array, keep: number, weight: number, value: Float64Array): void {
   if (keep === 0) for (let i = 0; i < to.length; i++) to[i] = weight * value[i];
   else for (let i = 0; i < to.length; i++) to[i] = keep * to[i] + weight * value[i];
 }

@@ -56,10 +56,9 @@ export class Newton {
 
   private toTolerance(u: Float64Array, from: number, h: number, { rtol, atol }: Accuracies): void {
     const { stages, memory, mostIterations } = this;
-    const { scales } = stages;
     const rounding = (10 * Number.EPSILON) / rtol;
     const goal = Math.max(rounding, Math.min(0.03, Math.cbrt(rtol)));
-    for (let i = 0; i < u.length; i++) scales[i] = 1 / (atol[i] + rtol * Math.abs(u[i]));
+    scaleByTolerance(stages.scales, u, rtol, atol);
     // An old Jacobian that is too stiff makes small corrections to a bad guess. Only a second one shows that.
     const mayStopAtOnce = memory.linearisedAt === from;
     for (let round = 1, last = 0; round <= mostIterations; round++) {
@@ -138,6 +137,11 @@ export class Newton {
     }
     throw notConverged(h);
   }
+}
+
+// Long loops have small functions of their own, which the compiler optimises early and keeps so.
+function scaleByTolerance(scales: Float64Array, u: Float64Array, rtol: number, atol: Float64Array): void {
+  for (let i = 0; i < u.length; i++) scales[i] = 1 / (atol[i] + rtol * Math.abs(u[i]));
 }
 
 const notConverged = (h: number): StepFailure =>

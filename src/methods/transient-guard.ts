@@ -40,11 +40,13 @@ export function keepStiffPart(stages: Stages, vector: Float64Array, h: number): 
     weigh(solvedRe, vector);
     weigh(solvedIm, im);
     stages.factors[0](solvedRe, solvedIm);
-    for (let i = 0; i < vector.length; i++) {
-      vector[i] -= (p * solvedRe[i] - q * solvedIm[i]) / h;
-      im[i] -= (p * solvedIm[i] + q * solvedRe[i]) / h;
-    }
+    subtractTwo(vector, p / h, solvedRe, -q / h, solvedIm);
+    subtractTwo(im, p / h, solvedIm, q / h, solvedRe);
   }
+}
+
+function subtractTwo(out: Float64Array, p: number, a: Float64Array, q: number, b: Float64Array): void {
+  for (let i = 0; i < out.length; i++) out[i] -= p * a[i] + q * b[i];
 }
 
 /** Moves `check` away from `result` by the transient, wherever that is the further. */

@@ -49,6 +49,16 @@ export interface Tolerance {
 
 /** The root mean square of a − b, in tolerances of the larger of `a` and `other`. */
 export function distance({ rtol, atol }: Tolerance, a: Float64Array, b: Float64Array, other: Float64Array): number {
+  return scaledDistance(rtol, atol, a, b, other);
+}
+
+function scaledDistance(
+  rtol: number,
+  atol: Float64Array,
+  a: Float64Array,
+  b: Float64Array,
+  other: Float64Array,
+): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) {
     const scaled = (a[i] - b[i]) / (atol[i] + rtol * Math.max(Math.abs(a[i]), Math.abs(other[i])));

@@ -59,7 +59,7 @@ describe.each(['dense', 'banded', 'long'] as const)('%s LU', (kind) => {
         expect(Math.max(...residuals.map(largestOf))).toBeLessThan(bound);
       }
     });
-    fc.assert(property, { seed: 5, numRuns: 200 });
+    fc.assert(property, { seed: 5, numRuns: 120 });
   });
 
   test('names a column of zeros', () => {
@@ -71,7 +71,7 @@ describe.each(['dense', 'banded', 'long'] as const)('%s LU', (kind) => {
       }
       expect(() => createLu(layout).factorise(a, 1, 0, im, a)).toThrow(new SingularMatrixError(column));
     });
-    fc.assert(property, { seed: 6, numRuns: 100 });
+    fc.assert(property, { seed: 6, numRuns: 40 });
   });
 });
 

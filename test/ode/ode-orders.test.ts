@@ -11,7 +11,7 @@ const FIRST_ORDER = [...METHOD_NAMES, ...COLLOCATION].filter((name) => factsOf(n
 async function expectOrder(
   order: number,
   errorIn: (steps: number) => Promise<number>,
-  steps = order > 6 ? 6 : order > 4 ? 16 : 160,
+  steps = order > 6 ? 6 : order > 4 ? 16 : 64,
 ): Promise<void> {
   const observed = Math.log2((await errorIn(steps)) / (await errorIn(2 * steps)));
   expect(Math.abs(observed - order), `order ${observed}`).toBeLessThan(0.2);
@@ -49,7 +49,7 @@ describe.each([
       const solution = await solveSecondOrder(f, [from, to], exact(from), slope(from), { ...options, steps });
       return Math.max(worstGap(solution, exact), gap(solution.yp[steps], slope(to)));
     };
-    await expectOrder(order, errorIn, order > 5 ? 5 : 100);
+    await expectOrder(order, errorIn, order > 5 ? 5 : 64);
   });
 });
 

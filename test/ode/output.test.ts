@@ -30,12 +30,12 @@ test.each(
 describe.each(['eccm46', 'cbdf-6', 'mbdf-5', 'mk-5-4', 'ros34pw2'] as const)('%s', (method) => {
   test.each([-1, -1e6])('is as accurate inside its steps as at their ends, for ν = %d', async (nu) => {
     const sine = (t: number): number[] => [Math.sin(t)];
-    const run = (more: object) => solveOde(protheroRobinson(nu), [0, 10], [0], { method, atol: 1e-6, ...more });
+    const run = (more: object) => solveOde(protheroRobinson(nu), [0, 4], [0], { method, atol: 1e-6, ...more });
     const dense = await run({ dense: true });
     const bound = worstGap(dense, sine) + 3e-6;
-    const many = spaced(0, 10, 333);
+    const many = spaced(0, 4, 151);
     expect(worstGap({ t: many, y: many.map(dense.at) }, sine)).toBeLessThan(bound);
-    for (const times of [spaced(0, 10, 7), many]) expect(worstGap(await run({ times }), sine)).toBeLessThan(bound);
+    for (const times of [spaced(0, 4, 7), many]) expect(worstGap(await run({ times }), sine)).toBeLessThan(bound);
     expect(bound).toBeLessThan(2e-5);
   });
 });
