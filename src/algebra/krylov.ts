@@ -17,7 +17,7 @@ export interface KrylovSystem {
   /** out ← A·v. */
   multiply(out: Float64Array, v: Float64Array): void;
   /** v ← P⁻¹·v, for a P near A. */
-  precondition(v: Float64Array): void;
+  precondition?(v: Float64Array): void;
   /** About the norm of A, which sets the residual that rounding leaves. */
   readonly norm: number;
 }
@@ -40,15 +40,15 @@ export class Gmres {
     [this.work, this.given] = [0, 1].map(() => new Float64Array(isComplex ? 2 * size : size));
   }
 
-  /** x ← A⁻¹·x, to a residual of `tolerance` times the given one. False if it did not get there. */
-  solve(system: KrylovSystem, x: Float64Array, tolerance: number): boolean {
+  /** x ← A⁻¹·x, to a residual of `tolerance` times the given one. False if x is only the nearest found. */
+  solve(system: KrylovSystem, x: Float64Array, tolerance: number, restarts = MOST_RESTARTS): boolean {
     const { given } = this;
     given.set(x);
     const wanted = tolerance * lengthOf(given);
     const residual = this.vector(0);
     residual.set(given);
     x.fill(0);
-    for (let round = 0; round < MOST_RESTARTS; round++) {
+    for (let round = 0; round < restarts; round++) {
       const length = lengthOf(residual);
       if (!Number.isFinite(length)) return false;
       if (length <= wanted + 8 * Number.EPSILON * system.norm * lengthOf(x)) return true;
@@ -68,7 +68,7 @@ export class Gmres {
       const [last, next] = [this.vector(j), this.vector(j + 1)];
       for (let i = 0; i < last.length; i++) last[i] /= norm;
       work.set(last);
-      system.precondition(work);
+      system.precondition?.(work);
       system.multiply(next, work);
       const column = this.basis.slice(0, j + 1).map((vector) => {
         const share = this.dot(vector, next);
@@ -94,7 +94,7 @@ export class Gmres {
       for (let i = 0; i < j; i++) target[i] = plus(target[i], scaled(-1, times(columns[j][i], weight)));
       this.add(work, weight, this.basis[j]);
     }
-    system.precondition(work);
+    system.precondition?.(work);
     this.add(x, [1, 0], work);
   }
 

@@ -1,5 +1,5 @@
 // Solves the stage equations: to a share of the tolerance under error control, and to rounding in equal steps.
-import { gmres } from '../algebra/gmres.js';
+import { Gmres } from '../algebra/krylov.js';
 import { formatNumber } from '../errors.js';
 import { StepFailure, stepFailureOf } from './failure.js';
 import type { Accuracies } from './host-system.js';
@@ -120,13 +120,13 @@ export class Newton {
       const [base, residual] = [W.all.slice(), change.all.slice()];
       const scale = largestOf(u) + largestOf(base) || largestOf(residual);
       const apply = (out: Float64Array, v: Float64Array): void => {
-        const nudge = (Math.sqrt(Number.EPSILON) * scale) / largestOf(v);
+        const nudge = (Math.sqrt(Number.EPSILON) * scale) / (largestOf(v) || 1);
         for (let i = 0; i < v.length; i++) W.all[i] = base[i] + nudge * v[i];
         stages.correct(u, from, h);
         for (let i = 0; i < v.length; i++) out[i] = (residual[i] - change.all[i]) / nudge;
       };
       const step = residual.slice();
-      gmres(apply, step, 1e-6, 40);
+      new Gmres(step.length, false).solve({ multiply: apply, norm: 1 }, step, 1e-6, 1);
       W.all.set(base);
       deposit({ out: W.all, keep: 1 }, step);
       change.all.set(step);

@@ -7,7 +7,7 @@ import { type DaeSolution, integrateDae } from './dae-run.js';
 import { badInput } from './error.js';
 import { type ImplicitProblem, implicitEquations } from './implicit-equations.js';
 import type { Job } from './integrate.js';
-import { type Choice, chooseMethod, type MethodSettings } from './method-choice.js';
+import { chooseMethod, type MethodSettings } from './method-choice.js';
 import {
   EQUATION_OPTIONS,
   finiteVector,
@@ -35,10 +35,6 @@ export interface ImplicitOptions extends SharedOptions {
 type Form = Pick<Job, 'equations' | 'initial'> & { readonly evaluations: () => number };
 
 const SHARED_OPTIONS = [...RUN_OPTIONS, 'method', 'lag'];
-const AUTO: Choice = {
-  method: 'mk-5-4',
-  reason: 'it has order 4 in the algebraic unknowns too, and an error estimate of its own',
-};
 
 function diagonalMass({ algebraic, band }: DaeOptions, size: number): Float64Array {
   const layout = layoutOf(size, band);
@@ -104,9 +100,7 @@ export async function solveDae(
     atol.set(schedule.atol);
     schedule = { ...schedule, atol };
   }
-  const isAuto = (options.method ?? 'auto') === 'auto';
-  const named = chooseMethod(isAuto ? { ...options, ...AUTO } : options, isImplicit ? 'implicit' : 'dae', schedule);
-  const choice = isAuto ? AUTO : named;
+  const choice = chooseMethod(options, isImplicit ? 'implicit' : 'dae', schedule);
   const maker: Job['createMethod'] = (system, isAdaptive) =>
     createMethod(choice.method, system, { lag: options.lag, isAdaptive });
   return integrateDae({ ...form, ...choice, schedule, createMethod: maker }, start.length, options);

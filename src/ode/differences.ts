@@ -17,6 +17,8 @@ export function differencedJacobian(rate: Rate, layout: Layout): Fill {
   const { size, lower, upper, stride, offset } = layout;
   const colours = Math.min(size, lower + upper + 1);
   const [centre, near, far, point, changes] = Array.from({ length: 5 }, () => new Float64Array(size));
+  // Only the rows that bend take the smaller change: in the others it would be lost in rounding.
+  const bends = new Uint8Array(size);
   return (matrix, u, at) => {
     /** Returns whether F bends so much that a small component needs a change in scale with itself. */
     const difference = (colour: number, mayRefine: boolean): boolean => {
@@ -32,7 +34,8 @@ export function differencedJacobian(rate: Rate, layout: Layout): Fill {
         for (let i = Math.max(0, j - upper); i <= Math.min(size - 1, j + lower); i++) {
           const first = near[i] - centre[i];
           const second = far[i] - near[i] - first;
-          matrix[i * stride + offset + j] = (first - second / 2) / changes[j];
+          if (mayRefine) bends[i] = Number(Math.abs(second) > 1e-3 * Math.abs(first));
+          if (mayRefine || bends[i]) matrix[i * stride + offset + j] = (first - second / 2) / changes[j];
           slope = Math.max(slope, Math.abs(first));
           bend = Math.max(bend, Math.abs(second));
         }

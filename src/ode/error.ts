@@ -50,7 +50,8 @@ const REMEDIES = {
 export function stepError(obstacle: StepFailure | undefined, time: number, schedule: Schedule): SolverError {
   const when = `t = ${formatNumber(time, 12)}`;
   if (!obstacle) {
-    const remedy = 'The solution may blow up there. If the equations jump there, give that time as a stop.';
+    const remedy =
+      'The solution may blow up there. If the equations jump there, give that time as a stop; if atol is near rounding, raise it.';
     return new SolverError('step-size', `the step shrank to nothing at ${when}`, remedy);
   }
   const remedy = `${REMEDIES[obstacle.kind]}${'steps' in schedule ? '; or use more steps, or rtol' : ''}.`;

@@ -38,12 +38,13 @@ export interface Choice {
   readonly reason?: string;
 }
 
+const FOR_DAES = {
+  method: 'mk-5-4',
+  reason: 'it has order 4 in the algebraic unknowns too, and an error estimate of its own',
+} as const;
+
 export function automatic(kind: ProblemKind, schedule: Schedule): Required<Choice> {
-  if (kind === 'dae' || kind === 'implicit')
-    return {
-      method: 'mk-5-4',
-      reason: 'it has order 4 in the algebraic unknowns too, and an error estimate of its own',
-    };
+  if (kind === 'dae' || kind === 'implicit') return FOR_DAES;
   if ('rtol' in schedule && schedule.rtol <= TIGHT_RTOL) {
     return { method: 'eccm46', reason: `at an rtol of ${TIGHT_RTOL} or less, order 8 takes the least time` };
   }
