@@ -6,10 +6,11 @@ import { ModelError, RunError } from '../errors.js';
 import { packageFolder } from '../model/load.js';
 import type { ModesFlags } from './modes.js';
 import type { RunFlags } from './run.js';
+import { repeated } from './study-options.js';
+import { addSweepCommand } from './sweep.js';
+import { addVerifyCommand } from './verify.js';
 
 const Exit = { done: 0, failed: 1, badInput: 2 };
-
-const repeated = (one: string, all: string[] = []): string[] => [...all, one];
 
 const { version } = JSON.parse(readFileSync(join(await packageFolder(), 'package.json'), 'utf8'));
 const program = new Command('linesweep')
@@ -29,6 +30,9 @@ program
   .option('--threads <count>', 'threads of the cpu back end')
   .option('--json', 'print the summary as JSON')
   .action(async (model: string, flags: RunFlags) => (await import('./run.js')).run(model, flags));
+
+addVerifyCommand(program);
+addSweepCommand(program);
 
 program
   .command('modes')

@@ -18,6 +18,13 @@ export class Source {
     private readonly parsed?: Yaml,
   ) {}
 
+  copy(): Source {
+    const copy = new Source(this.file, this.parsed);
+    copy.overrides.push(...this.overrides);
+    copy.warnings.push(...this.warnings);
+    return copy;
+  }
+
   /** Notes that a command-line option replaced the value at `path`. */
   override(path: Path, option: string): void {
     this.overrides.unshift({ path, option });
@@ -65,6 +72,13 @@ const sources = new WeakMap<object, Source>();
 
 export function sourceOf(model: unknown): Source {
   return sources.get(model as object) ?? new Source();
+}
+
+/** A shallow copy that knows the same file and lines, and whose later overrides are its own. */
+export function copyModel(model: Model): Model {
+  const copy = { ...model };
+  sources.set(copy, sourceOf(model).copy());
+  return copy;
 }
 
 /** Every object is marked, so that { file: ... } still knows its folder when it is moved to another model. */

@@ -13,7 +13,7 @@ type Problem = Pick<WholeProblem, 'axes' | 'solver' | 'source' | 'time'>;
 const NODES_WORTH_A_GPU = 1 << 18;
 
 export const DEFAULT_RTOL: Record<Precision, number> = { f64: 1e-6, f32: 1e-5 };
-const TIGHTEST_RTOL: Record<Precision, number> = { f64: 1e-14, f32: 1e-6 };
+export const TIGHTEST_RTOL: Record<Precision, number> = { f64: 1e-14, f32: 1e-6 };
 
 export interface Choice {
   readonly name: Backend['name'];

@@ -37,7 +37,7 @@ export interface Study extends Context {
   readonly spaceOrder: SpaceOrder;
 }
 
-const TIGHTEST_TOLERANCE = 1e-12;
+export const TIGHTEST_TOLERANCE = 1e-12;
 
 async function readArrays({ model, source, arrays }: Context): Promise<void> {
   const { source: launched, overlap, path = [] } = model.beam;

@@ -10,7 +10,7 @@ import type { Stage } from './stage.js';
 import { collapseAhead, pointsForFilament } from './watch.js';
 
 /** High orders make accuracy cheap in a uniform medium. */
-const DEFAULT_TOLERANCE = { free: 1e-5, split: 1e-3 };
+export const DEFAULT_TOLERANCE = { free: 1e-5, split: 1e-3 };
 const DEFAULT_SAMPLES = 100;
 /** A plane costs a few steps to measure, so on a large grid the given steps are not all measured. */
 const LARGE_GRID = 1 << 17;
