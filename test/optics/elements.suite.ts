@@ -1,9 +1,12 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import ndarray from 'ndarray';
 import { expect, test } from 'vitest';
 import type { Axis } from '../../src/model/grid.js';
 import { phaseScreen } from '../../src/optics/model/screen.js';
 import type { BeamElement } from '../../src/optics/model/types.js';
 import { findModes } from '../../src/optics/modes/find-modes.js';
+import { emptyFolder } from '../support/command.js';
 import {
   distance,
   errorFrom,
@@ -153,6 +156,15 @@ test('an index is an array of one plane, or of several with z last', async () =>
   const fromStack = await through(stack);
   expect(distance(fromStack.fields.A, (await through('1 + 2e-3*x*z')).fields.A)).toBeLessThan(1e-5);
   expect(relative(fromStack.summary.beam.centroid[0], 2e-3 / 6)).toBeLessThan(1e-3);
+});
+
+test('a table of x and n is one profile, not two planes along z', async () => {
+  const file = join(emptyFolder(), 'index.csv');
+  const positions = Array.from({ length: 400 }, (_, at) => 6e-3 * (at / 399 - 0.5));
+  writeFileSync(file, positions.map((x) => `${x},${1 + 1e-3 * x}\n`).join(''));
+  const { beam, warnings } = (await run({ ...SLAB, path: [{ type: 'medium', length: 1, index: { file } }] })).summary;
+  expect(relative(beam.centroid[0], 0.5e-3)).toBeLessThan(1e-3);
+  expect(warnings).toEqual([expect.stringMatching(/first column is the coordinates of x/)]);
 });
 
 test('steps find a jump of the index along z', async () => {

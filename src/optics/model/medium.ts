@@ -4,6 +4,7 @@ import type { Expr } from '../../../kernels/expr/node.js';
 import * as real from '../../../kernels/expr/real.js';
 import { atTime, dependsOnTime } from '../../discretise/mesh.js';
 import { formatNumber } from '../../errors.js';
+import type { FileArray } from '../../model/array-fit.js';
 import { arrayOnGrid } from '../../model/arrays.js';
 import type { Path } from '../../model/source.js';
 import type { Data } from '../../model/types.js';
@@ -32,8 +33,10 @@ export const variesAlongZ = ({ contrasts }: Medium): boolean => contrasts.length
 /** An array with one more axis than the grid is a stack of planes along z. */
 function indexPlanes(index: Data, path: Path, reader: Reader): z.Complex[] {
   const { axes } = reader.window;
-  const array = reader.context.arrays.get(index);
-  if (array?.shape.length !== axes.length + 1) return [reader.profile(index, path)];
+  const array: FileArray | undefined = reader.context.arrays.get(index);
+  // On one axis, a table or a single row is a profile across the beam.
+  const isProfile = array?.origin?.isText || `${array?.shape}` === `1,${axes[0].points}`;
+  if (array?.shape.length !== axes.length + 1 || isProfile) return [reader.profile(index, path)];
   const [shape, count] = [array.shape.slice(0, -1), array.shape[axes.length]];
   if (count === 0 || axes.some(({ points }, at) => shape[at] !== points && shape[at] !== 1)) {
     const wanted = axes.map(({ points }) => points).join(', ');

@@ -157,7 +157,9 @@ export class Reader {
 
   /** A function of the coordinates and of z. */
   profile(data: Data, path: Path): z.Complex {
-    return this.scope.known(data, path);
+    const value = this.scope.known(data, path);
+    for (const warning of this.scope.findings.warnings) this.context.warnings.add(warning);
+    return value;
   }
 
   /** A function of the coordinates, taken at z = 0. */
