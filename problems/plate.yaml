@@ -24,7 +24,7 @@ initial:
 boundary: # for clamped edges, write u_n = 0 in place of the second
   all: [u = 0, laplace(u) = 0]
 
-time:
+time: # on a fine grid, following the load's edge costs many steps: --set time.steps=1600 is far quicker
   to: 7
   rtol: 1e-5
   atol: 1e-8

@@ -3,6 +3,7 @@ const MIB = 2 ** 20;
 
 export const LIMITS = {
   frames: 1e6,
+  sweepCases: 100_000,
   /** Of a model's text, and of its values once every alias is written out. */
   modelBytes: MIB,
   /** Keys, values, punctuation and runs of spaces. */

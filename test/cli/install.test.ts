@@ -48,16 +48,21 @@ function copyOfSources() {
   return folder;
 }
 
+/** Returns the project. */
 function expectWorksWhenInstalled(specifier, overrides = {}) {
   const project = emptyFolder();
   writeFileSync(join(project, 'package.json'), JSON.stringify({ type: 'module', overrides }));
-  run(project, 'npm', 'install', '--prefer-offline', specifier);
+  run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', specifier);
   const summary = JSON.parse(
     run(project, join(project, 'node_modules', '.bin', 'linesweep'), 'run', 'heat', '--threads', '2', '--json'),
   );
   expect(summary.error.u.max).toBeLessThan(1e-5);
   expect(existsSync(join(project, 'node_modules', 'linesweep', 'dist', 'model.schema.json'))).toBe(true);
   expect(run(project, process.execPath, '-p', "typeof require('gpu.js').GPU").trim()).toBe('function');
+  return project;
+}
+
+function expectTypedProgramRuns(project) {
   writeFileSync(join(project, 'program.ts'), PROGRAM);
   run(
     project,
@@ -75,13 +80,11 @@ function expectWorksWhenInstalled(specifier, overrides = {}) {
 installTest('from npm pack', () => {
   const folder = copyOfSources();
   symlinkSync(resolve('node_modules'), join(folder, 'node_modules'));
+  // With the build at hand, packing has nothing to compile. The install from git builds from nothing.
+  cpSync('dist', join(folder, 'dist'), { recursive: true });
   run(folder, 'npm', 'pack');
-  expectWorksWhenInstalled(
-    join(
-      folder,
-      readdirSync(folder).find((name) => name.endsWith('.tgz')),
-    ),
-  );
+  const tarball = readdirSync(folder).find((name) => name.endsWith('.tgz'));
+  expectTypedProgramRuns(expectWorksWhenInstalled(join(folder, tarball)));
 });
 
 installTest('from a git URL', () => {

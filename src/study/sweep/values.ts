@@ -1,7 +1,8 @@
 // Reads --vary: lists and ranges of values, and the cases that they make together.
 import { ModelError } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
 
-export const MOST_CASES = 100_000;
+const MOST_CASES = LIMITS.sweepCases;
 
 export interface Variation {
   /** All take the same value. */
