@@ -1,5 +1,5 @@
 // A beam's step through an index that does not change along z, beside a step through free space.
-import { createBeamSimulation } from '../dist/src/optics/run/simulation.js';
+import { createSimulation } from '../dist/src/index.js';
 
 const POINTS = 1024;
 const ROUNDS = 7;
@@ -9,11 +9,11 @@ const TARGET = 1.5;
 /** @type {(values: number[]) => number} */
 const middle = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** @type {(index: string | undefined, precision: 'f32' | 'f64') => ReturnType<typeof createBeamSimulation>} */
+/** @type {(index: string | undefined, precision: 'f32' | 'f64') => ReturnType<typeof createSimulation>} */
 function beamThrough(index, precision) {
   // One round warms up, and the last is never taken, so that no timed round measures the beam.
   const steps = (ROUNDS + 2) * STEPS;
-  return createBeamSimulation({
+  return createSimulation({
     beam: {
       wavelength: '1 um',
       window: '45 um',

@@ -7,7 +7,7 @@ import { encodeNpy } from '../io/npy.js';
 import { loadModel } from '../model/load.js';
 import { sourceOf } from '../model/source.js';
 import { findModes, type Modes } from '../optics/modes/find-modes.js';
-import { isBeamModel } from '../optics/run/simulation.js';
+import { isBeamModel } from '../run/simulation.js';
 import { applyAssignments, setValue } from './overrides.js';
 import type { RunFlags } from './run.js';
 

@@ -3,10 +3,10 @@ import ndarray from 'ndarray';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { ModelError, RunError } from '../../src/errors.js';
+import { createSimulation } from '../../src/index.js';
 import { beamJsonSchema } from '../../src/optics/model/schema.js';
 import type { BeamElement } from '../../src/optics/model/types.js';
 import { findModes } from '../../src/optics/modes/find-modes.js';
-import { createBeamSimulation } from '../../src/optics/run/simulation.js';
 import { run } from './support.js';
 
 const BASE = { wavelength: '1 um', window: '40 um', points: '32', source: '{ type: gaussian, waist: 5 um }' };
@@ -84,7 +84,7 @@ test.each<[string, string, RegExp]>([
   [element('screen, r0: 5 um, seed: 2^40'), 'beam.path[0].seed', /below 2\^32/],
   [element('resample'), 'beam.path[0]', /window, points or both/],
 ])('%j is refused at %s', async (model, key, message) => {
-  const error = await createBeamSimulation(model).catch((failure) => failure);
+  const error = await createSimulation(model).catch((failure) => failure);
   expect(error).toBeInstanceOf(ModelError);
   expect(error.place).toMatchObject({ key, line: expect.any(Number) });
   expect(error.message).toMatch(message);
@@ -109,7 +109,7 @@ test('modes are refused where nothing guides', async () => {
 
 test('a run that cannot go on says where and why', async () => {
   const failure = async (body: string): Promise<RunError> => {
-    const simulation = await createBeamSimulation(element(body, SLAB));
+    const simulation = await createSimulation(element(body, SLAB));
     return simulation
       .advance()
       .catch((error) => error)

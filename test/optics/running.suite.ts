@@ -5,11 +5,11 @@ import { expect, test, vi } from 'vitest';
 import { beamFiles, beamReport } from '../../src/cli/beam-files.js';
 import { modes } from '../../src/cli/modes.js';
 import { applyAssignments } from '../../src/cli/overrides.js';
+import { createSimulation } from '../../src/index.js';
 import { decodeNpy } from '../../src/io/npy.js';
 import { loadModel } from '../../src/model/load.js';
 import type { BeamElement, BeamModel } from '../../src/optics/model/types.js';
 import { Device } from '../../src/optics/propagation/device.js';
-import { createBeamSimulation } from '../../src/optics/run/simulation.js';
 import { emptyFolder } from '../support/command.js';
 import { CPU32, GPUJS, WEBGPU } from '../support/devices.js';
 import {
@@ -38,7 +38,7 @@ const FREE: Overrides = {
 };
 
 test('a beam is advanced piece by piece, and can be stopped', async () => {
-  const simulation = await createBeamSimulation(modelOf(FREE));
+  const simulation = await createSimulation(modelOf(FREE));
   await simulation.advance({ steps: 7 });
   expect(simulation.time).toBeCloseTo(0.07, 14);
   await simulation.advance({ to: 0.333 });
@@ -50,7 +50,7 @@ test('a beam is advanced piece by piece, and can be stopped', async () => {
       product(throughMatrix(0.6e-3, [1, 0.333, 0, 1]), () => [1, 0]),
     ),
   ).toBeLessThan(1e-4);
-  await expect(simulation.advance({ to: 2 })).rejects.toThrow(/give a z from 0.333 to 1/);
+  await expect(simulation.advance({ to: 2 })).rejects.toThrow(/from 0.333 to 1/);
   await expect(simulation.advance({ signal: AbortSignal.abort('halt') })).rejects.toBe('halt');
   expect(simulation.done).toBe(false);
   const fractions: number[] = [];
@@ -89,7 +89,7 @@ test('elements that differ only in their numbers share their kernels, and the fi
       },
     ]).flat();
     const seen = vi.spyOn(Device.prototype, 'buffer');
-    const simulation = await createBeamSimulation(
+    const simulation = await createSimulation(
       modelOf({ ...FIBRE_WINDOW, points: 24, source: { type: 'gaussian', waist: '6 um' }, path }),
     );
     const device = seen.mock.contexts[0] as Device;

@@ -1,7 +1,7 @@
+import { solve } from '../../src/index.js';
 import type { ComplexField } from '../../src/model/types.js';
 import type { Beam, BeamModel } from '../../src/optics/model/types.js';
 import type { BeamResult } from '../../src/optics/run/result.js';
-import { createBeamSimulation } from '../../src/optics/run/simulation.js';
 
 /** At a wavelength of 1 µm, which every beam has unless it gives another. */
 export const K0 = 2e6 * Math.PI;
@@ -17,15 +17,7 @@ export const modelOf = (beam: Overrides, rest: Partial<BeamModel> = {}): BeamMod
   solver: { backend: 'cpu', threads: 1, ...rest.solver },
 });
 
-export async function runModel(model: BeamModel | string): Promise<BeamResult> {
-  const simulation = await createBeamSimulation(model);
-  try {
-    await simulation.advance();
-    return await simulation.result();
-  } finally {
-    simulation.dispose();
-  }
-}
+export const runModel = (model: BeamModel): Promise<BeamResult> => solve(model);
 
 export const run = (beam: Overrides, rest?: Partial<BeamModel>): Promise<BeamResult> => runModel(modelOf(beam, rest));
 
