@@ -133,7 +133,7 @@ test.each(['radial', 'cartesian'] as const)('a slow %s taper carries one mode in
   const { series } = await run({
     ...FIBRE_WINDOW,
     window: '30 um',
-    points: 56,
+    points: 44,
     geometry,
     source: { type: 'mode' },
     overlap: { type: 'mode', index: 'if(r < 3 um, 1.46, 1.45)' },

@@ -44,14 +44,14 @@ test('on 1000² points the phase of that lens is under-sampled, and the run says
 test('a tilt of 25 mrad aliases on 500 or 1000 points, and makes one spot at 2.5 mm on the points that the warning names', async () => {
   const tilted = (points: number | number[], geometry?: 'slab') =>
     run({
-      window: Array.isArray(points) ? ['20 mm', '5 mm'] : '20 mm',
+      window: Array.isArray(points) ? ['20 mm', '3 mm'] : '20 mm',
       points: points as number,
       geometry,
       source: { type: 'gaussian', waist: '0.5 mm', tilt: '25 mrad' },
       path: [{ type: 'space', length: '100 mm' }],
     });
-  const [flat] = (await tilted([500, 48])).summary.warnings;
-  expect(flat).toMatch(/tilt is under-sampled and aliases.*Use \[\d+, 48\] points/);
+  const [flat] = (await tilted([500, 32])).summary.warnings;
+  expect(flat).toMatch(/tilt is under-sampled and aliases.*Use \[\d+, 32\] points/);
   const [warning] = (await tilted(1000, 'slab')).summary.warnings;
   expect(warning).toMatch(/tilt is under-sampled and aliases/);
   const { beam, warnings } = (await tilted(Number(warning.match(/Use (\d+) points/)?.[1]), 'slab')).summary;
@@ -62,10 +62,10 @@ test('a tilt of 25 mrad aliases on 500 or 1000 points, and makes one spot at 2.5
 });
 
 test.each([
-  { points: 128, steps: undefined },
+  { points: 64, window: '28 um', steps: undefined },
   { points: 128, geometry: 'radial' as const, steps: undefined },
   // So fine a grid for its step that ripples along both axes keep step with the mode.
-  { points: 160, window: '20 um', steps: 1000 },
+  { points: 128, window: '18 um', steps: 1000 },
 ])('the mode of a fibre keeps its modulus over 1 mm, and gains its phase: %o', async ({ steps, ...grid }) => {
   const through = (length: string) =>
     run({

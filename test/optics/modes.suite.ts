@@ -70,7 +70,7 @@ test('uniform absorption is the loss of a mode, and gain is negative loss', asyn
 
 test.each([
   { geometry: 'radial' as const, points: 200 },
-  { geometry: 'cartesian' as const, points: 56 },
+  { geometry: 'cartesian' as const, points: 44 },
 ])('a core leaks through a trench: %o', async (grid) => {
   const [mode] = (
     await modesOf('if(4 um < r < 7 um, 1.44, 1.45)', { ...grid, window: '18 um', index: 1.45, modes: { count: 1 } })

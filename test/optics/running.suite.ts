@@ -135,8 +135,8 @@ for (const { name, test: testOn, solver } of [CPU32, WEBGPU, GPUJS]) {
 }
 
 const STUDIES: Record<string, [settings: string[], warnings: RegExp[]]> = {
-  'beam-focus': [['beam.source.waist=2 mm', 'beam.window=16 mm', 'beam.points=1024'], []],
-  'beam-fibre': [['beam.points=56', 'beam.tolerance=0.03'], []],
+  'beam-focus': [['beam.source.waist=2 mm', 'beam.window=16 mm', 'beam.points=1024', 'beam.samples=10'], []],
+  'beam-fibre': [['beam.points=56', 'beam.tolerance=0.03', 'beam.samples=10'], []],
   'beam-coupler': [[], []],
   'beam-kerr': [[], [/1.53 times the critical power/]],
   'beam-turbulence': [['beam.points=96', 'beam.samples=4', 'parameters.gap=100 m', 'beam.window=30 cm'], []],
