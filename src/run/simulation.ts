@@ -124,7 +124,7 @@ class Run implements Simulation {
       const limit = Math.min(before(to), before(engine.frameTimes[this.framesTaken]));
       const batchEnd = Math.min(lastStep, first + this.batchSteps);
       while ((engine.steps < batchEnd || engine.isMidMoment) && goesOn(limit)) {
-        const pending = engine.step(limit, batchEnd - engine.steps);
+        const pending = engine.step(limit, lastStep - engine.steps);
         if (pending) await pending;
       }
       await engine.finish();
