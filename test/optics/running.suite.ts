@@ -68,6 +68,15 @@ test('a beam is advanced piece by piece, and can be stopped', async () => {
   await expect(simulation.result()).rejects.toThrow(/disposed/);
 });
 
+test('the result does not depend on the speed of the machine', async () => {
+  const beam: Overrides = { ...FREE, path: [{ type: 'medium', length: 1, steps: 40, index: '1 + 1e-3*x*z^2' }] };
+  const quick = await run(beam);
+  let time = 0;
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => 1000 * time++);
+  const slow = await run(beam).finally(() => clock.mockRestore());
+  expect(distance(slow.fields.A, quick.fields.A)).toBe(0);
+});
+
 test('the side view is the intensity at y = 0', async () => {
   const { sideView, series } = await run({ ...FREE, geometry: 'cartesian', points: 129 });
   const exact = product(throughMatrix(0.6e-3, [1, 0.5, 0, 1]));
