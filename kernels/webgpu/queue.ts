@@ -118,7 +118,11 @@ export class Queue {
     const [outcome] = await Promise.allSettled([work, ...this.checks.splice(0)]);
     // Work on a lost device still seems to finish.
     if (this.loss.message !== undefined)
-      throw new BackendError('failed', `the GPU was lost (${this.loss.message})`, 'Try again, or use the cpu back end.');
+      throw new BackendError(
+        'failed',
+        `the GPU was lost (${this.loss.message})`,
+        'Try again, or use the cpu back end.',
+      );
     if (outcome.status === 'rejected') this.fail('failed', outcome.reason);
     if (this.failure) throw this.failure;
     return work;

@@ -8,10 +8,11 @@ import { Interruption, interruptible } from './interruption.js';
 import type { ModesFlags } from './modes.js';
 import type { ResumeFlags } from './resume.js';
 import type { RunFlags } from './run.js';
+import { repeated } from './study-options.js';
+import { addSweepCommand } from './sweep.js';
+import { addVerifyCommand } from './verify.js';
 
 const Exit = { done: 0, failed: 1, badInput: 2 };
-
-const repeated = (one: string, all: string[] = []): string[] => [...all, one];
 
 const { version } = JSON.parse(readFileSync(join(await packageFolder(), 'package.json'), 'utf8'));
 const program = new Command('linesweep')
@@ -51,6 +52,9 @@ program
     const { resume } = await import('./resume.js');
     await interruptible((signal) => resume(folder, flags, { signal }));
   });
+
+addVerifyCommand(program);
+addSweepCommand(program);
 
 program
   .command('modes')

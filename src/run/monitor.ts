@@ -2,7 +2,7 @@
 
 import * as z from '../../kernels/expr/complex.js';
 import { scalarEvaluator } from '../../kernels/expr/evaluate.js';
-import { type Memory } from '../memory.js';
+import type { Memory } from '../memory.js';
 import type { State } from '../methods/system.js';
 import { columnsOf, type Recording, readingName } from '../model/output.js';
 import type { Assembly } from './assemble.js';

@@ -20,9 +20,20 @@ const xarrayTest = testNeeding(hasModules ? undefined : "Debian's python3-xarray
 function frameAt(time, lengths, Floats = Float64Array) {
   const shape = Object.values(lengths);
   const length = shape.reduce((all, each) => all * each, 1);
-  const plane = (slope) => ndarray(Floats.from({ length }, (_, node) => slope * node), shape);
-  const coordinates = Object.entries(lengths).map(([name, points]) => [name, Float64Array.from({ length: points }, (_, at) => 1 + at / 2)]);
-  return { time, fields: { u: plane(time), ψ: { re: plane(time), im: plane(-1) } }, coordinates: Object.fromEntries(coordinates) };
+  const plane = (slope) =>
+    ndarray(
+      Floats.from({ length }, (_, node) => slope * node),
+      shape,
+    );
+  const coordinates = Object.entries(lengths).map(([name, points]) => [
+    name,
+    Float64Array.from({ length: points }, (_, at) => 1 + at / 2),
+  ]);
+  return {
+    time,
+    fields: { u: plane(time), ψ: { re: plane(time), im: plane(-1) } },
+    coordinates: Object.fromEntries(coordinates),
+  };
 }
 
 function storeOf(times, lengths, Floats) {

@@ -116,7 +116,10 @@ test('a worker thread that dies between launches', async () => {
     while (workers[0].performance.eventLoopUtilization().idle >= 0);
   };
   const { out, error, stderr } = await runInto(HEAT, { ...flags, checkpointEvery: '0', onProgress });
-  expect(error).toMatchObject({ name: 'RunError', message: expect.stringMatching(/worker thread failed: it has ended/) });
+  expect(error).toMatchObject({
+    name: 'RunError',
+    message: expect.stringMatching(/worker thread failed: it has ended/),
+  });
   expect(stderr).toMatch(/last checkpoint is whole/);
   await resumeIn(out, { threads: '1' });
   expect(fieldIn(out)).toEqual(fieldIn((await runInto(HEAT, flags)).out));

@@ -5,7 +5,19 @@ import { expect, test } from 'vitest';
 import { FrameStore } from '../../src/io/zarr.js';
 import { emptyFolder } from '../support/command.js';
 import { gpuTest } from '../support/devices.js';
-import { DECAY, distance, fieldIn, filesIn, HEAT, jsonIn, modelFile, resultsIn, resumeIn, runInto, WAVE } from './support.js';
+import {
+  DECAY,
+  distance,
+  fieldIn,
+  filesIn,
+  HEAT,
+  jsonIn,
+  modelFile,
+  resultsIn,
+  resumeIn,
+  runInto,
+  WAVE,
+} from './support.js';
 
 const BEAM = {
   beam: {
@@ -83,7 +95,13 @@ test('with no checkpoint yet, resume starts from the recorded model', async () =
 test.each([
   ['a multistep method', WAVE, { time: { to: 2, steps: 128 }, output: { ...WAVE.output, frames: 17 } }, 'u', 2],
   ['no grid', DECAY, { time: { to: 2, steps: 64 }, output: { frames: 9 } }, 'u', 2],
-  ['a beam', BEAM, { beam: { ...BEAM.beam, path: [0, 1].map(() => BEAM.beam.path[0]), samples: 8 }, output: { frames: 5 } }, 'A', 2 ** -12],
+  [
+    'a beam',
+    BEAM,
+    { beam: { ...BEAM.beam, path: [0, 1].map(() => BEAM.beam.path[0]), samples: 8 }, output: { frames: 5 } },
+    'A',
+    2 ** -12,
+  ],
 ])('a finished run with %s goes on as if it had been asked to', async (_, model, longer, name, to) => {
   const { out } = await runInto(model);
   expect((await resumeIn(out, { to: `${to}` })).error).toBeUndefined();
@@ -113,7 +131,10 @@ test('a later end need not be a whole number of steps, and a condition can be li
 test('from f32 to f64, the frames are widened', async () => {
   const { out } = await runInto(HEAT, { precision: 'f32', stopAfter: 8 });
   await resumeIn(out, { precision: 'f64' });
-  expect(jsonIn(out)).toMatchObject({ precision: 'f64', notes: expect.arrayContaining([expect.stringMatching(/ran on cpu in f32/)]) });
+  expect(jsonIn(out)).toMatchObject({
+    precision: 'f64',
+    notes: expect.arrayContaining([expect.stringMatching(/ran on cpu in f32/)]),
+  });
   expect(FrameStore.open(join(out, 'frames.zarr'), 5).at(4).fields.u.data).toEqual(fieldIn(out).re);
   expect(distance(fieldIn(out).re, fieldIn((await runInto(HEAT)).out).re)).toBeLessThan(1e-6);
 });
@@ -139,7 +160,10 @@ test('bad options change nothing', async () => {
     [{ set: ['time.rtol=1e-6'] }, /has equal steps, and must keep that/],
     [{ checkpointEvery: 'often' }, /not a time/],
   ])
-    expect((await resumeIn(out, flags)).error).toMatchObject({ name: 'ModelError', message: expect.stringMatching(message) });
+    expect((await resumeIn(out, flags)).error).toMatchObject({
+      name: 'ModelError',
+      message: expect.stringMatching(message),
+    });
   expect((await runInto({ ...DECAY, output: { vtk: true } }, { out })).error.message).toMatch(/output.vtk: .* no grid/);
   expect((await runInto({ ...HEAT, output: { animation: true } }, { out })).error.message).toMatch(/needs frames/);
   expect(filesIn(out)).toEqual(before);

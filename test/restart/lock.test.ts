@@ -16,7 +16,7 @@ test('a folder that is being written refuses another run, and a resume', async (
   expect((await resumeIn(out)).error).toBeUndefined();
 });
 
-test("a lock from another host is taken over by one of several, once its pulse has stopped", async () => {
+test('a lock from another host is taken over by one of several, once its pulse has stopped', async () => {
   const folder = emptyFolder();
   writeFileSync(join(folder, '.lock-3'), ELSEWHERE);
   const tries = await Promise.allSettled([0, 1, 2].map(() => Lock.take(folder, { pulse: 20, silence: 40 })));

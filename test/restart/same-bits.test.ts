@@ -49,7 +49,9 @@ const GRIDLESS = {
 const gridlessCases = [...METHOD_NAMES, 'cbdf-4', 'mbdf-3'].flatMap((method) =>
   [false, true].flatMap((isAdaptive) => {
     const fitting = Object.keys(GRIDLESS).filter((kind) => !misfitOf(method, kind, isAdaptive));
-    const kinds = fitting.filter((kind, at) => at === 0 || (/^(mk-5-4|cbdf-4)$/.test(method) && /dae|implicit/.test(kind)));
+    const kinds = fitting.filter(
+      (kind, at) => at === 0 || (/^(mk-5-4|cbdf-4)$/.test(method) && /dae|implicit/.test(kind)),
+    );
     return kinds.map((kind) => [method, kind, isAdaptive ? 'error control' : 'equal steps']);
   }),
 );
@@ -97,7 +99,12 @@ test('a complex linear field in f32, with its probes and integrals, and frames t
 
 test('the averaged form, with its balances, up to a steady state', async () => {
   const grid = { ...square.grid, z: axis(0, 1, 5) };
-  const model = { grid, equations: 'u_t = div((1 + x*y*z)*grad(u)) + 1', initial: { u: 0 }, boundary: { all: 'u = 0' } };
+  const model = {
+    grid,
+    equations: 'u_t = div((1 + x*y*z)*grad(u)) + 1',
+    initial: { u: 0 },
+    boundary: { all: 'u = 0' },
+  };
   const summary = await expectSameBits({ ...model, time: { to: 4, steps: 400, steady: 1e-2 } }, [7]);
   expect(summary).toMatchObject({ form: 'averaged', stopped: 'steady' });
 });
