@@ -46,8 +46,13 @@ async function startThread(): Promise<Thread> {
       .on('message', answered)
       .on('error', fail)
       .on('exit', () => fail({ message: 'it has ended' }));
-    // No event arrives during a launch, but Node gives a thread that has stopped a negative idle time.
-    hasEnded = () => own.performance.eventLoopUtilization().idle < 0;
+    // No event arrives during a launch, but Node gives a thread that has stopped a negative idle time, or no times.
+    own.once('online', () => {
+      hasEnded = () => {
+        const { idle, active } = own.performance.eventLoopUtilization();
+        return idle < 0 || active === 0;
+      };
+    });
   } else {
     const url = URL.createObjectURL(new Blob([WORKER_SOURCE], { type: 'text/javascript' }));
     worker = Object.assign(new Worker(url), { onmessage: answered, onerror: fail });

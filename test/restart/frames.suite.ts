@@ -1,4 +1,5 @@
 // Frames as Zarr, VTK and animations.
+import { deepStrictEqual } from 'node:assert';
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,7 +10,7 @@ import { encodeAnimation } from '../../src/io/animation.js';
 import { vtkFiles } from '../../src/io/vtk.js';
 import { FrameStore } from '../../src/io/zarr.js';
 import { metadataFor, ZarrArray } from '../../src/io/zarr-array.js';
-import { filesIn } from '../restart/support.js';
+import { filesIn } from './support.js';
 import { emptyFolder } from '../support/command.js';
 import { testNeeding } from '../support/needs.js';
 
@@ -75,7 +76,7 @@ test('a store that is cut back is one that never held the later frames', () => {
   store.cutBack();
   expect(filesIn(folder)).toEqual(filesIn(storeOf([0, 1, 2, 3], { x: 1500 }).folder));
   store.append(frameAt(9, { x: 1500 }));
-  expect([store.at(3), store.at(4)]).toEqual([3, 9].map((time) => frameAt(time, { x: 1500 })));
+  deepStrictEqual([store.at(3), store.at(4)], [3, 9].map((time) => frameAt(time, { x: 1500 })));
   expect(() => FrameStore.open(folder, 5)).toThrow(/should hold 5 frames.*only 4/);
 });
 

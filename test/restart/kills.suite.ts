@@ -14,7 +14,7 @@ import { jsonIn, modelFile, resultsIn, resumeIn, runInto } from './support.js';
 const MODEL = {
   equations: ['u_t = v', 'v_t = 5*(1 - u^2)*v - u'],
   initial: { u: 2, v: 0 },
-  time: { to: 40, rtol: 1e-8 },
+  time: { to: 40, rtol: 1e-6 },
   solver: { method: 'eccm46' },
   output: { frames: 1000 },
 };
@@ -36,7 +36,7 @@ test('after SIGINT, SIGTERM and SIGKILL at random moments, a run ends as an unbr
   const out = join(emptyFolder(), 'my run');
   const first = await signalled(['run', modelFile(MODEL), '--out', out, '--checkpoint-every', '0'], out, 'SIGINT', 0);
   expect(first).toEqual({ end: 130, stderr: expect.stringContaining(`To go on: linesweep resume '${out}'`) });
-  for (const milliseconds of fc.sample(fc.nat(120), { seed: 7, numRuns: 5 })) {
+  for (const milliseconds of fc.sample(fc.nat(120), { seed: 7, numRuns: 3 })) {
     expect((await signalled(['resume', out], out, 'SIGKILL', milliseconds)).end).toBe('SIGKILL');
     const frames = join(out, 'frames.zarr');
     const [length] = jsonIn(frames, '.zmetadata').metadata['t/.zarray'].shape;

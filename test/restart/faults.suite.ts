@@ -113,7 +113,7 @@ test('a worker thread that dies between launches', async () => {
   const onProgress = ({ steps }) => {
     if (steps < 8) return;
     void workers[0].terminate();
-    while (workers[0].performance.eventLoopUtilization().idle >= 0);
+    while (workers[0].performance.eventLoopUtilization().idle > 0);
   };
   const { out, error, stderr } = await runInto(HEAT, { ...flags, checkpointEvery: '0', onProgress });
   expect(error).toMatchObject({
