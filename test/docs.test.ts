@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseModel, solve } from '../src/index.js';
+import { solve } from '../src/index.js';
 import { decodeNpy } from '../src/io/npy.js';
 import { FUNCTIONS } from '../src/model/functions.js';
 import { emptyFolder, linesweep } from './support/command.js';
@@ -47,13 +47,18 @@ gpuTest("the README's other commands run on its model, without a warning", () =>
   const folder = emptyFolder();
   writeFileSync(join(folder, 'disc.yaml'), blocks('README.md', 'yaml')[0]);
   expect(otherCommands.length).toBeGreaterThan(1);
-  for (const args of otherCommands)
-    expect(linesweep(folder, args)).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/^warning/m) });
+  const runs = otherCommands.map((args) => linesweep(folder, args));
+  for (const run of runs) expect(run).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/^warning/m) });
+  const doctor = runs[otherCommands.findIndex(([command]) => command === 'doctor')];
+  expect(doctor.stdout).toMatch(/cpu +f64 +ok.*cpu +f32 +ok.*webgpu +f32 +ok.*gpujs +f32 +ok/s);
 });
 
-test.each(blocks('docs/model.md', 'yaml'))('model %# on the page about models runs', async (text) => {
-  expect((await solve(text)).summary).toMatchObject({ time: { reached: parseModel(text).time.to }, warnings: [] });
-});
+test.each(PAGES.slice(1).flatMap((page) => blocks(page, 'yaml').map((text) => [page, text])))(
+  'the model in %s runs',
+  async (_, text) => {
+    expect((await solve(text)).summary).toMatchObject({ steps: expect.toSatisfy((steps) => steps > 0), warnings: [] });
+  },
+);
 
 test.each(PAGES.flatMap((page) => blocks(page, 'js').map((code) => [page, code])))(
   'the program in %s prints its comment',

@@ -18,6 +18,8 @@ boundary: { x: u = U }
 time: { to: 0.1, steps: 50 }
 `;
 
+const WORTH_A_GPU = ['grid.x.points=512', 'grid.y.points=512', 'time.steps=10'].flatMap((set) => ['--set', set]);
+
 function withModel() {
   const folder = emptyFolder();
   writeFileSync(join(folder, 'mine.yaml'), MODEL);
@@ -65,7 +67,7 @@ swiftShaderTest("a user's model runs on SwiftShader", () => {
 });
 
 swiftShaderTest('auto passes over a software adapter that is first in line, in silence', () => {
-  const args = ['run', 'paraxial', '--set', 'time.steps=1', '--json'];
+  const args = ['run', 'heat', ...WORTH_A_GPU, '--json'];
   const { stdout, stderr } = linesweep(emptyFolder(), args, { VK_ICD_FILENAMES: SWIFTSHADER });
   expect([JSON.parse(stdout).backend, stderr]).toEqual(['cpu', '']);
 });
@@ -80,13 +82,15 @@ test('with a Dawn that will not load, auto is silent, and webgpu by name fails w
   }
   const run = (...args) =>
     spawnSync(process.execPath, ['dist/src/cli/main.js', ...args], { cwd: root, encoding: 'utf8' });
-  const auto = run('run', 'paraxial', '--set', 'time.steps=1', '--json');
+  const auto = run('run', 'heat', ...WORTH_A_GPU, '--json');
   expect([auto.status, auto.stderr, JSON.parse(auto.stdout).backend]).toEqual([0, '', 'cpu']);
   expect(run('run', 'heat', '--backend', 'webgpu')).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/did not load: wrong glibc/),
   });
-  expect(run('doctor')).toMatchObject({ status: 0, stdout: expect.stringMatching(/webgpu +f32 +unavailable/) });
+  expect(JSON.parse(run('doctor', '--json').stdout).checks).toContainEqual(
+    expect.objectContaining({ backend: 'webgpu', status: 'unavailable' }),
+  );
 });
 
 test('--set reaches any value, and swaps steps for a tolerance', () => {
@@ -186,17 +190,6 @@ test('list names what there is, and init gives a model that runs', () => {
   expect(linesweep(folder, ['list']).stdout).toMatch(/heat.*paraxial.*adi-rosenbrock.*webgpu/s);
   expect(linesweep(folder, ['init', 'heat']).status).toBe(0);
   expect(JSON.parse(linesweep(folder, ['run', 'heat.yaml', '--json']).stdout).error.u.max).toBeLessThan(1e-5);
-});
-
-gpuTest('doctor checks every back end', () => {
-  const { status, stdout } = linesweep(emptyFolder(), ['doctor', '--json']);
-  expect(status).toBe(0);
-  expect(JSON.parse(stdout).checks.map((check) => `${check.backend} ${check.precision} ${check.status}`)).toEqual([
-    'cpu f64 ok',
-    'cpu f32 ok',
-    'webgpu f32 ok',
-    'gpujs f32 ok',
-  ]);
 });
 
 test.each([

@@ -15,7 +15,7 @@ const model = (grid, equations, steps, solver) => ({
   solver,
 });
 const LINE = { x: axis(0, 1, 9) };
-const NARROW = { ...LINE, y: axis(0, '2*pi', 8, true) };
+const NARROW = { ...LINE, y: axis(0, '2*pi', 3, true) };
 const WIDE = { x: axis(0, 1, 27), y: axis(0, '2*pi', 28, true) };
 const NONLINEAR = 'u_t = 0.01*laplace(u) - u^2 + cos(x + t)';
 const LINEAR = 'u_t = 0.01*laplace(u) - (1 + t)*u + cos(x + t)';

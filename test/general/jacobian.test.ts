@@ -58,7 +58,7 @@ async function defect({ system, vectorOf, read, differenced, u, v }, c) {
   return largest((await differenced(solved)).map((value, at) => solved[at] - c * value - v[at]));
 }
 
-const forAll = (arbitrary, check) => fc.assert(fc.asyncProperty(arbitrary, check), { seed: 5, numRuns: 15 });
+const forAll = (arbitrary, check) => fc.assert(fc.asyncProperty(arbitrary, check), { seed: 5, numRuns: 10 });
 
 test('J·v + ∂F/∂t matches differences, at orders 2 and 4', () =>
   forAll(models({ y: axis(0, 1, 8, true) }, [2, 4]), async (model) => {

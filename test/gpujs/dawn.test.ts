@@ -1,5 +1,5 @@
 // gpu.js in Node. The properties of its kernels are in kernels/backends.test.ts.
-import { createRequire } from 'node:module';
+import { execFileSync } from 'node:child_process';
 import { afterEach, expect, test, vi } from 'vitest';
 import { openCpu } from '../../kernels/cpu/backend.js';
 import { openGpuJs } from '../../kernels/gpujs/backend.js';
@@ -14,13 +14,17 @@ import { largestGap, WORKLOAD_SHAPE, workload } from './workload.js';
 afterEach(() => vi.restoreAllMocks());
 
 gpuTest('gpu.js is loaded only when used, and leaves no navigator behind', async () => {
-  const require = createRequire(import.meta.url);
-  const before = globalThis.navigator;
-  await solve(beam(1, 'auto', 8));
-  expect(require.resolve('gpu.js') in require.cache).toBe(false);
-  (await openGpuJs([1, 1, 8])).dispose();
-  expect(require.resolve('gpu.js') in require.cache).toBe(true);
-  expect(globalThis.navigator).toBe(before);
+  // In a process of its own, since other tests load it.
+  const program = `import { createRequire } from 'node:module';
+    import { solve } from 'linesweep';
+    const require = createRequire(process.cwd() + '/');
+    const before = globalThis.navigator;
+    for (const model of ${JSON.stringify([beam(1, 'auto', 8), beam(1, 'gpujs', 8)])}) {
+      await solve(model);
+      console.log([require.resolve('gpu.js') in require.cache, globalThis.navigator === before].join());
+    }`;
+  const printed = execFileSync(process.execPath, ['--input-type=module', '-e', program], { encoding: 'utf8' });
+  expect(printed).toBe('false,true\ntrue,true\n');
 });
 
 gpuTest('the kernels of a coupled step agree with f64', async () => {

@@ -64,11 +64,13 @@ async function orderBetween(...models) {
 describe.each(Object.entries(CASES))('%s', (_, kind) => {
   const n = kind.ends.length === 3 ? 16 : 32;
 
-  test('order 2 when the step and the spacing are halved together', async () => {
-    const model = (count) => manufactured({ ...kind, spaceOrder: 2 }, count, { to: 0.1, steps: count });
-    const { order } = await orderBetween(model(n), model(2 * n));
-    expect(Math.abs(order - 2)).toBeLessThan(0.2);
-  });
+  // The other cases show both orders apart, below.
+  if (kind.highest === 2 || kind.ends.length < 3)
+    test('order 2 when the step and the spacing are halved together', async () => {
+      const model = (count) => manufactured({ ...kind, spaceOrder: 2 }, count, { to: 0.1, steps: count });
+      const { order } = await orderBetween(model(n), model(2 * n));
+      expect(Math.abs(order - 2)).toBeLessThan(0.2);
+    });
 
   if (kind.highest === 2 && kind.ends.length < 3) {
     test('by default, order 4 is declined, with the reason', async () => {
@@ -99,19 +101,12 @@ test('error control carries the balances of the averaged form with each trial st
   expect(difference(await solve(model({ rtol: 1e-7 })), await solve(model({ steps: 2000 })))).toBeLessThan(2e-5);
 });
 
-const ON_EVERY_DEVICE = [
-  '1-D, flux form',
-  '1-D, periodic flux',
-  '2-D, separable',
-  '2-D, flux form',
-  '2-D, diffraction, slopes',
-  '3-D, every boundary',
-  '3-D, diffraction',
-  '3-D, swirl',
-];
+/** One of each form. A software adapter takes seconds to compile each. */
+const ON_EVERY_DEVICE = ['1-D, periodic flux', '2-D, separable', '2-D, diffraction, slopes', '3-D, swirl'];
+const ON_CPU_TOO = ['1-D, flux form', '2-D, flux form', '3-D, every boundary', '3-D, diffraction'];
 
 for (const device of DEVICES.slice(1)) {
-  for (const name of ON_EVERY_DEVICE) {
+  for (const name of [...ON_EVERY_DEVICE, ...(device.solver.backend === 'cpu' ? ON_CPU_TOO : [])]) {
     device.test(`${name}: ${device.name} agrees with f64`, async () => {
       const model = manufactured(CASES[name], 20, { to: 0.25, steps: 10 });
       const [reference, result] = [await solve(model), await on(device, model)];
