@@ -175,7 +175,7 @@ test.each([
 
 test('a grid large enough for separate interior and edge kernels has the same order in space', async () => {
   for (const [name, time] of [
-    ['a nonlinear wave', { to: 0.3, steps: 60 }],
+    ['a nonlinear wave', { to: 0.3, steps: 150 }],
     ['Cahn-Hilliard', { to: 0.01, steps: 40 }],
   ]) {
     const [order, kind] = KINDS[name];
