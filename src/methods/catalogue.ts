@@ -91,7 +91,7 @@ const FACTS = {
   'mk-5-4l': mk(4, 'L-stable', 'as mk-5-4, but its estimate is cruder for algebraic unknowns'),
   eccm46: row([8, 'A-stable', 'for tight tolerances; order 6 if very stiff'], WITH_MASS, 'cpu'),
   'hermite-volterra': {
-    ...row([6, 'conditional', 'the order depends on its points'], ['volterra'], 'cpu'),
+    ...row([8, 'A-stable', 'with its default points; others give any even order'], ['volterra'], 'cpu'),
     needsEqualSteps: true,
   },
 } satisfies Record<string, MethodFacts>;
