@@ -10,9 +10,9 @@ import { encodeAnimation } from '../../src/io/animation.js';
 import { vtkFiles } from '../../src/io/vtk.js';
 import { FrameStore } from '../../src/io/zarr.js';
 import { metadataFor, ZarrArray } from '../../src/io/zarr-array.js';
-import { filesIn } from './support.js';
 import { emptyFolder } from '../support/command.js';
 import { testNeeding } from '../support/needs.js';
+import { filesIn } from './support.js';
 
 const hasModules = ['xarray', 'zarr'].every((name) => existsSync(`/usr/lib/python3/dist-packages/${name}`));
 const xarrayTest = testNeeding(hasModules ? undefined : "Debian's python3-xarray and python3-zarr are not installed");
@@ -76,7 +76,10 @@ test('a store that is cut back is one that never held the later frames', () => {
   store.cutBack();
   expect(filesIn(folder)).toEqual(filesIn(storeOf([0, 1, 2, 3], { x: 1500 }).folder));
   store.append(frameAt(9, { x: 1500 }));
-  deepStrictEqual([store.at(3), store.at(4)], [3, 9].map((time) => frameAt(time, { x: 1500 })));
+  deepStrictEqual(
+    [store.at(3), store.at(4)],
+    [3, 9].map((time) => frameAt(time, { x: 1500 })),
+  );
   expect(() => FrameStore.open(folder, 5)).toThrow(/should hold 5 frames.*only 4/);
 });
 
