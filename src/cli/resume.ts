@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ModelError } from '../errors.js';
 import { loadModel } from '../model/load.js';
-import { sourceOf } from '../model/source.js';
+import { parseModel, sourceOf } from '../model/source.js';
 import { Checkpoint } from '../store/checkpoint-reader.js';
 import { RECORD_FILE } from '../store/record.js';
 import { CHECKPOINT_FILE, RunFolder, SUMMARY_FILE } from '../store/run-folder.js';
@@ -24,25 +24,24 @@ export async function resume(path: string, flags: ResumeFlags, control: Control 
     refuse(`no run has started here: there is no ${RECORD_FILE}`, 'Check the folder, or start one with linesweep run.');
   if (!existsSync(path)) noRun();
   await RunFolder.holding(path, async (folder) => {
-    const record = folder.record ?? noRun();
-    const model = await loadModel(join(path, record.model));
+    const { intent } = folder;
+    const record = intent ?? folder.record ?? noRun();
+    const file = join(path, folder.record?.model ?? '');
+    const model = intent ? parseModel(intent.text) : await loadModel(file);
     sourceOf(model).warnings.push(...record.doubts);
-    const settings = {
-      ...control,
-      json: flags.json,
-      checkpointSeconds: checkpointSecondsOf(flags, record.checkpointSeconds),
-    };
+    const checkpointSeconds = checkpointSecondsOf(flags, record.checkpointSeconds);
+    const settings = { ...control, json: flags.json, checkpointSeconds };
     const changes = await amend(model, flags);
+    if (intent || !(folder.isFinished || folder.has(CHECKPOINT_FILE))) {
+      say('There is no checkpoint yet, so the run starts again from its recorded model.');
+      return Session.conduct(folder, model, settings);
+    }
     if (folder.isFinished && folder.has(SUMMARY_FILE) && !changes.isRetimed) {
       say(`The run in ${path} has finished. To take it further, give a later end with --to.`);
       if (flags.json) process.stdout.write(readFileSync(join(path, SUMMARY_FILE), 'utf8'));
       return;
     }
-    if (!folder.has(CHECKPOINT_FILE)) {
-      if (folder.isFinished) refuse(`its ${CHECKPOINT_FILE} is missing`, `Run ${join(path, record.model)} again.`);
-      say('There is no checkpoint yet, so the run starts again from its recorded model.');
-      return Session.conduct(folder, model, settings);
-    }
+    if (!folder.has(CHECKPOINT_FILE)) refuse(`its ${CHECKPOINT_FILE} is missing`, `Run ${file} again.`);
     const checkpoint = new Checkpoint(join(path, CHECKPOINT_FILE), folder.modelDigest);
     // A finished run's checkpoint leans on its results, so it is written anew before they are set aside.
     return Session.conduct(folder, model, settings, {

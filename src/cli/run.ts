@@ -2,8 +2,10 @@
 import { basename, extname, join } from 'node:path';
 import { ModelError } from '../errors.js';
 import { loadModel } from '../model/load.js';
+import { sourceOf } from '../model/source.js';
 import type { Model } from '../model/types.js';
 import type { RunOptions } from '../run/simulation.js';
+import { modelText } from '../store/record.js';
 import { RunFolder } from '../store/run-folder.js';
 import { applyAssignments, setValue } from './overrides.js';
 import { Session } from './session.js';
@@ -43,7 +45,12 @@ export async function run(fileOrName: string, flags: RunFlags, control: Control 
   const model = await loadModel(fileOrName);
   applyFlags(model, flags);
   const settings = { ...control, json: flags.json, checkpointSeconds: checkpointSecondsOf(flags) };
+  const intent = {
+    text: modelText(model),
+    doubts: sourceOf(model).warnings,
+    checkpointSeconds: settings.checkpointSeconds,
+  };
   await RunFolder.holding(flags.out ?? join('out', basename(fileOrName, extname(fileOrName))), (folder) =>
-    Session.conduct(folder, model, settings),
+    folder.intending(intent, () => Session.conduct(folder, model, settings)),
   );
 }

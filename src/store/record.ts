@@ -47,6 +47,11 @@ export interface RunRecord extends Leg {
   readonly results: readonly string[];
 }
 
+/** A run that is being set up. Its model may yet be refused, so nothing else in the folder has changed. */
+export interface Intent extends Pick<RunRecord, 'doubts' | 'checkpointSeconds'> {
+  readonly text: string;
+}
+
 export const recordText = (record: RunRecord): Uint8Array[] => [Buffer.from(`${JSON.stringify(record, null, 2)}\n`)];
 
 const isPlainName = (name: unknown): boolean => typeof name === 'string' && /^[^./\\][^/\\]*$/.test(name);
@@ -95,6 +100,20 @@ export function deviceNotes(record: RunRecord, timeName: string): string[] {
   });
 }
 
+/** As YAML. `relocate` is given the whole path of each file that the model names, and gives its new one. */
+export function modelText(model: Model, relocate = (path: string): string => path): string {
+  const resolved = (value: unknown, path: readonly string[]): unknown => {
+    if (typeof value !== 'object' || value === null) return value;
+    if (Array.isArray(value)) return value.map((inner, at) => resolved(inner, [...path, `${at}`]));
+    const entries = Object.entries(value).map(([key, inner]) => [key, resolved(inner, [...path, key])]);
+    // Higher up, and under `output`, "file" can only be one of the user's own names.
+    if (path.length < 2 || path[0] === 'output' || !('file' in value)) return Object.fromEntries(entries);
+    const beside = sourceOf(value).file ?? ('type' in value ? sourceOf(model).file : undefined) ?? '';
+    return { ...Object.fromEntries(entries), file: relocate(resolve(dirname(beside), `${value.file}`)) };
+  };
+  return stringify(resolved(model, []), { lineWidth: 0 });
+}
+
 /** Writes the model into `folder`, with a copy of each file that it names. */
 export function recordModel(model: Model, folder: string, name: string): void {
   const copies = new Map<string, string>();
@@ -110,17 +129,8 @@ export function recordModel(model: Model, folder: string, name: string): void {
     copies.set(original, copy);
     return copy;
   };
-  const resolved = (value: unknown, path: readonly string[]): unknown => {
-    if (typeof value !== 'object' || value === null) return value;
-    if (Array.isArray(value)) return value.map((inner, at) => resolved(inner, [...path, `${at}`]));
-    const entries = Object.entries(value).map(([key, inner]) => [key, resolved(inner, [...path, key])]);
-    // Higher up, and under `output`, "file" can only be one of the user's own names.
-    if (path.length < 2 || path[0] === 'output' || !('file' in value)) return Object.fromEntries(entries);
-    const beside = sourceOf(value).file ?? ('type' in value ? sourceOf(model).file : undefined) ?? '';
-    return { ...Object.fromEntries(entries), file: copyOf(resolve(dirname(beside), `${value.file}`)) };
-  };
   const heading = '# The model of the run in this folder, with its options applied. `linesweep run` repeats it.\n';
-  writeChunks(join(folder, name), [Buffer.from(heading + stringify(resolved(model, []), { lineWidth: 0 }))]);
+  writeChunks(join(folder, name), [Buffer.from(heading + modelText(model, copyOf))]);
 }
 
 /** Of a recorded model and its arrays. */

@@ -1,21 +1,30 @@
 // The folder of a run. A new run sets the results of an earlier one aside, drops them when it finishes, and puts them
 // back if it fails. Each of these is one change, so a kill never leaves a mixture.
-import { existsSync, mkdirSync, readdirSync, renameSync, rmdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmdirSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { BackendError } from '../../kernels/backend.js';
 import { RunError } from '../errors.js';
-import { codeOf, flush } from '../io/disk.js';
+import { codeOf, flush, replaceFile } from '../io/disk.js';
 import { checkFolder, type FileContents } from '../io/folder.js';
 import type { Remembering } from '../memory.js';
 import { Change, isThere, settle } from './change.js';
 import { writeCheckpoint } from './checkpoint-writer.js';
 import { Lock } from './lock.js';
-import { ARRAYS_FOLDER, digestOfModel, RECORD_FILE, type RunRecord, readRecord, recordText } from './record.js';
+import {
+  ARRAYS_FOLDER,
+  digestOfModel,
+  type Intent,
+  RECORD_FILE,
+  type RunRecord,
+  readRecord,
+  recordText,
+} from './record.js';
 
 export const CHECKPOINT_FILE = 'checkpoint.bin';
 export const SUMMARY_FILE = 'summary.json';
 export const FRAMES_FOLDER = 'frames.zarr';
 export const LAST_GOOD_FOLDER = 'last-good';
+const INTENT_FILE = '.starting.json';
 const EARLIER_FOLDER = 'earlier-run';
 
 type Run = Remembering<Promise<void>>;
@@ -105,6 +114,24 @@ export class RunFolder {
     return explaining(what, this.path, work);
   }
 
+  /** That of a run which was killed while it was being set up. */
+  get intent(): Intent | undefined {
+    // A power cut may leave it empty.
+    const text = this.has(INTENT_FILE) ? readFileSync(join(this.path, INTENT_FILE), 'utf8') : '';
+    return text ? JSON.parse(text) : undefined;
+  }
+
+  /** Leaves a note of what `work` is to start, until it has begun or been refused. */
+  async intending(intent: Intent, work: () => Promise<void>): Promise<void> {
+    const file = join(this.path, INTENT_FILE);
+    await this.writing('the record of the run', () => replaceFile(file, JSON.stringify(intent)));
+    try {
+      await work();
+    } finally {
+      if (this.isHeld) rmSync(file, { force: true });
+    }
+  }
+
   /** `replaces` says that what is there is another run, or the finished part of this one. `state` is checkpointed. */
   begin(start: Start, { replaces, state }: { replaces: boolean; state?: Run }): Promise<void> {
     return this.changing('the record of the run', async (change) => {
@@ -120,6 +147,7 @@ export class RunFolder {
         else change.remove(name);
       }
       for (const name of readdirSync(change.staging)) change.install(name);
+      change.remove(INTENT_FILE);
       this.digest = model;
       return record;
     });

@@ -1,27 +1,25 @@
+import { once } from 'node:events';
 import { expect, test, vi } from 'vitest';
 import { Heap } from '../../kernels/cpu/heap.js';
 import { Pool } from '../../kernels/cpu/pool.js';
+import { Control } from '../../kernels/cpu/worker.js';
 
-// A worker that takes a task at the first launch, and dies or hangs with it.
-vi.mock('../../kernels/cpu/worker.js', async (original) => {
-  const worker = await original();
-  const fate = 'control[63] = 1; if (control[62]) process.exit(); else return;';
-  return { ...worker, WORKER_SOURCE: worker.WORKER_SOURCE.replace('try {', `${fate} try {`) };
-});
+/** (module (func (export "run") (param i32 i32) (loop (br 0)))) */
+const ENDLESS = Buffer.from('0061736d0100000001060160027f7f00030201000707010372756e00000a0901070003400c000b0b', 'hex');
 
 test.each([
   ['dies', /it has ended/],
   ['hangs', /it no longer answers/],
 ])('a launch whose worker %s with a task in hand fails, and does not wait for ever', async (fate, message) => {
-  const heap = new Heap('f64', true, 1 << 20);
-  const [pool, control] = [await Pool.start(heap, 2), new Int32Array(heap.memory.buffer, 0, 64)];
-  control[62] = Number(fate === 'dies');
-  const kernel = pool.kernels.push(() => {
-    while (!Atomics.load(control, 63));
-  });
-  pool.pause();
+  const [[worker], pool] = await Promise.all([once(process, 'worker'), Pool.start(new Heap('f64', true, 1 << 20), 2)]);
+  const kernel = await pool.load(ENDLESS, 0);
+  // The caller's own task ends once the worker has taken the other.
+  pool.kernels[kernel] = () => {
+    while (Atomics.load(pool.control, Control.unclaimed) > 0);
+    if (fate === 'dies') void worker.terminate();
+  };
   const naps = fate === 'hangs' ? vi.spyOn(Atomics, 'wait').mockReturnValue('timed-out') : undefined;
-  expect(() => pool.run(kernel - 1, 2)).toThrow(message);
+  expect(() => pool.run(kernel, 2)).toThrow(message);
   naps?.mockRestore();
   pool.stop();
 });

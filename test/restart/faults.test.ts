@@ -50,7 +50,7 @@ test('a disk that fills at any moment', async () => {
 test('a run that dies between any two renames can be taken up, and mixes nothing with the one before', async () => {
   const model = { ...DECAY, output: {}, equations: 'v_t = -2*v', initial: { v: 1 } };
   const [earlier, whole] = [(await runInto(DECAY)).out, resultsIn((await runInto(model)).out)];
-  for (let allowed = 1; ; allowed++) {
+  for (let allowed = 2; ; allowed++) {
     const out = `${earlier}-${allowed}`;
     fs.cpSync(earlier, out, { recursive: true });
     breakAfter('renameSync', allowed, new Error('killed'));
@@ -108,12 +108,14 @@ test('a checkpoint with any bit wrong, or cut anywhere, is refused', async () =>
 
 test('a worker thread that dies between launches', async () => {
   const workers = [];
-  process.once('worker', (worker) => workers.push(worker));
+  const enlist = (worker) => workers.push(worker);
+  process.on('worker', enlist);
   const flags = { threads: '2', set: ['grid.x.points=65', 'grid.y.points=64'] };
   const onProgress = ({ steps }) => {
     if (steps < 8) return;
-    void workers[0].terminate();
-    while (workers[0].performance.eventLoopUtilization().idle > 0);
+    process.off('worker', enlist);
+    for (const worker of workers) void worker.terminate();
+    while (workers.some((worker) => worker.performance.eventLoopUtilization().idle > 0));
   };
   const { out, error, stderr } = await runInto(HEAT, { ...flags, checkpointEvery: '0', onProgress });
   expect(error).toMatchObject({

@@ -1,7 +1,8 @@
 // What `run` leaves in its folder, and what `resume` makes of it.
 import { cpSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { Session } from '../../src/cli/session.js';
 import { FrameStore } from '../../src/io/zarr.js';
 import { emptyFolder } from '../support/command.js';
 import { gpuTest } from '../support/devices.js';
@@ -90,6 +91,16 @@ test('with no checkpoint yet, resume starts from the recorded model', async () =
   rmSync(join(out, 'checkpoint.bin'));
   expect((await resumeIn(out)).stderr).toMatch(/no checkpoint yet/);
   expect(resultsIn(out)).toEqual(resultsIn((await runInto(DECAY)).out));
+});
+
+test('a run that was killed while it was being set up is resumed, and not the one before it', async () => {
+  const [{ out }, killed] = [await runInto(DECAY), emptyFolder()];
+  const conduct = vi.spyOn(Session, 'conduct').mockImplementation(async () => cpSync(out, killed, { recursive: true }));
+  await runInto(DECAY, { out, set: ['initial.u=3'] });
+  conduct.mockRestore();
+  rmSync(join(killed, '.lock-1'));
+  expect((await resumeIn(killed)).stderr).toMatch(/no checkpoint yet/);
+  expect(resultsIn(killed)).toEqual(resultsIn((await runInto(DECAY, { set: ['initial.u=3'] })).out));
 });
 
 test.each([
