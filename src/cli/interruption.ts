@@ -25,6 +25,8 @@ export async function interruptible(work: (signal: AbortSignal) => Promise<void>
     controller.abort(interruption);
   };
   for (const name of SIGNALS) process.on(name, interrupt);
+  // Progress that has nowhere to go, as into a closed pipe, must not cost hours of work.
+  process.stderr.on('error', () => {});
   try {
     await work(controller.signal);
   } finally {

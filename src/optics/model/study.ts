@@ -93,8 +93,6 @@ export async function readStudy(input: BeamModel | string): Promise<Study> {
   const tolerance = beam.tolerance === undefined ? undefined : reader.number(beam.tolerance, ['beam', 'tolerance']);
   if (tolerance !== undefined && !(tolerance >= TIGHTEST_TOLERANCE && tolerance < 1))
     reader.refuse(['beam', 'tolerance'], `${tolerance} is not a tolerance`, 'Give a number from 1e-12 to below 1.');
-  if (model.output?.frames !== undefined)
-    reader.warn(['output', 'frames'], 'a beam keeps only its final field. beam.samples sets the planes measured.');
   return {
     ...context,
     reader,
