@@ -46,6 +46,14 @@ export class DenseLu implements Lu {
     else this.solveReal(re);
   }
 
+  /** Of the determinant of a real matrix. */
+  sign(): number {
+    return this.pivots.reduce(
+      (sign, row, k) => sign * Math.sign(this.lu[k * (this.size + 1)]) * (row === k ? 1 : -1),
+      1,
+    );
+  }
+
   private choosePivot(k: number, parts: number): void {
     const { lu, size: n } = this;
     let best = k;

@@ -19,6 +19,7 @@ import { equalStepCaution } from '../run/method-fit.js';
 import type { FieldError, Result, Summary } from '../run/result.js';
 import { Ending } from './ending.js';
 import { equationsOf } from './equations.js';
+import { chatterCheck, growthCheck } from './hazards.js';
 import { type GridlessMethod, methodFor } from './method.js';
 import { residualsOf, type Unknown } from './residuals.js';
 import { Series } from './series.js';
@@ -35,6 +36,8 @@ class GridlessEngine implements Engine {
   private readonly series: Series;
   private readonly unknowns: readonly Unknown[];
   private readonly firstSize: number;
+  private readonly checkGrowth?: (y: Float64Array, t: number) => void;
+  private readonly checkChatter: () => void;
 
   constructor(
     private readonly problem: Problem,
@@ -47,6 +50,9 @@ class GridlessEngine implements Engine {
     this.frameTimes = frameTimes(recording.frames, time, time.steps ? stretchesOf(time, time.steps) : []);
     this.ending = new Ending(problem, method.residuals, stepper);
     this.series = new Series(stepper);
+    this.checkChatter = chatterCheck(stepper, problem);
+    const growth = time.steps && growthCheck(residualsOf(problem), problem);
+    if (growth) this.checkGrowth = (y, t) => growth(y, t, (time.to - time.from) / (time.steps ?? 1));
     this.unknowns = method.residuals.unknowns;
     this.firstSize = Math.max(...stepper.state.all.map(Math.abs)) || 1;
   }
@@ -72,7 +78,9 @@ class GridlessEngine implements Engine {
     try {
       // Algebraic unknowns jump with the equations.
       if (stepper.schedule.stops.includes(stepper.time)) this.mend?.(stepper.state.all, stepper.time);
+      this.checkGrowth?.(stepper.state.all, stepper.time);
       await stepper.step(limit);
+      this.checkChatter();
       await this.series.afterStep();
       await this.ending.afterStep();
     } catch (error) {

@@ -88,6 +88,13 @@ test('a blow-up names the field, and keeps the series so far', async () => {
   expect(error.result.series.t.at(-1)).toBeCloseTo(0.5, 6);
 });
 
+test('equal steps do not pass over a blow-up, nor error control chatter for ever at a switch', async () => {
+  const blowUp = ode(['v_t = -v', 'u_t = u^2'], { v: 1, u: 1 }, { time: { to: 2, steps: 50 } });
+  await expect(solve(blowUp)).rejects.toThrow(/grows too fast for the step at t = (0.96|1), where u has reached/);
+  const chatter = ode('u_t = if(u > 0, -1, 1)', { u: 1 }, { time: { to: 3, rtol: 1e-4 } });
+  await expect(solve(chatter)).rejects.toThrow(/steps have not moved the run from t = 1\b.*Smooth it/);
+});
+
 test('the command saves one value a field, and the series as CSV and pictures', () => {
   const folder = emptyFolder();
   expect(linesweep(folder, ['run', 'prothero-robinson', '--out', '.']).status).toBe(0);

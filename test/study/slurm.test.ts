@@ -33,13 +33,12 @@ slurmTest('a sweep runs as job arrays, outlives a failure and a requeue, and is 
   expect([submitted.status, jobs.length]).toEqual([0, 2]);
   const [task, [long, ...short]] = [`${jobs[0]}_0`, foldersIn(out)];
 
-  // Waiting for checkpoint.bin here instead would make the second start a `resume` every time.
-  await until(() => startsOf(long).length > 0);
+  await until(() => existsSync(join(long, 'run.json')));
   slurm('scontrol', 'requeuehold', task);
   expect(slurm('scontrol', 'show', 'job', task)).toMatch(/Requeue=1.*TimeLimit=00:07:00.*Partition=gpu.*gres:gpu:1/s);
   await until(() => slurm('squeue', '--noheader', `--jobs=${task}`, '--format=%T').trim() === 'PENDING');
   expect(readdirSync(long)).not.toContain('failure.json');
-  const secondStart = existsSync(join(long, 'checkpoint.bin')) ? 'resume' : 'run';
+  await until(() => existsSync(join(long, 'checkpoint.bin')));
   // Slurm would make it wait two minutes.
   slurm('scontrol', 'update', `JobId=${task}`, 'StartTime=now+1');
   expect((await sweep('--dry-run')).stdout).toMatch(/^on Slurm +time.steps=200000$/m);
@@ -54,7 +53,7 @@ slurmTest('a sweep runs as job arrays, outlives a failure and a requeue, and is 
   const rows = tableIn(out);
   expect(rows.map(({ steps }) => steps)).toEqual(['200000', '100', '', '200']);
   expect(Number(rows[0]['fields.u.max'])).toBeCloseTo(Math.exp(-0.1 * Math.PI ** 2), 4);
-  expect([long, ...short].map(startsOf)).toEqual([['run', secondStart], ['run'], ['run'], ['run']]);
+  expect([long, ...short].map(startsOf)).toEqual([['run', 'resume'], ['run'], ['run'], ['run']]);
   expect(textOf(join(out, 'slurm', `${task}.log`))).toMatch(/unfinished.*done/s);
   expect(readdirSync(out).sort()).toEqual(['cases', 'slurm', 'sweep.csv', 'sweep.json', 'sweep.png']);
 });
