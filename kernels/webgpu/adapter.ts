@@ -22,6 +22,10 @@ const SWIFTSHADER_MANIFESTS = ['/usr/lib/chromium', '/usr/lib64/chromium-browser
 /** Dawn frees a device with the instance that made it, so instances are never let go. */
 const instances: GPU[] = [];
 let opened: Promise<Gpu> | undefined;
+const losses = new WeakMap<GPUDevice, BackendError>();
+
+/** A lost device takes work without complaint and does none of it, so whoever waits on one has to ask. */
+export const lossOf = (device: GPUDevice): BackendError | undefined => losses.get(device);
 
 /** llvmpipe does not call itself a fallback: only its name shows what it is. */
 export function isEmulator(name: string): boolean {
@@ -100,7 +104,9 @@ async function open(): Promise<Gpu> {
       maxComputeWorkgroupSizeX: Math.min(256, limits.maxComputeWorkgroupSizeX),
     },
   });
-  void device.lost.then(() => {
+  void device.lost.then(({ message }) => {
+    const cause = `the GPU was lost${message ? ` (${message.trim().replace(/\.$/, '')})` : ''}`;
+    losses.set(device, new BackendError('failed', cause, 'Start the run again; if it recurs, use fewer points.'));
     opened = undefined;
   });
   return { device, ...describe(adapter.info) };

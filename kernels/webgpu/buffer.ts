@@ -22,6 +22,10 @@ export class GpuBuffer implements DeviceBuffer {
     this.planes = layout.planes;
   }
 
+  get device(): GPUDevice {
+    return this.queue.device;
+  }
+
   write(produce: (accept: RowVisitor) => void): void {
     const [nodes, length] = [volume(this.shape), this.shape[2]];
     const capacity = Math.min(nodes, Math.ceil(UPLOAD_FLOATS / length) * length);

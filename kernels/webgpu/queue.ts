@@ -1,6 +1,7 @@
 // Batches dispatches into submissions, owns the device's buffers, and turns the device's errors into exceptions.
 import { BackendError, formatBytes } from '../backend.js';
 import { roundUp } from '../space.js';
+import { lossOf } from './adapter.js';
 
 /** WebGPU's flags, which Node does not have as globals. */
 const Usage = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 };
@@ -100,6 +101,7 @@ export class Queue {
   /** Awaits `work`, and throws the first error that the device has reported. */
   async settled<T>(work: Promise<T>): Promise<T> {
     const [outcome] = await Promise.allSettled([work, ...this.checks.splice(0)]);
+    this.failure ??= lossOf(this.device);
     if (outcome.status === 'rejected') this.fail('failed', outcome.reason);
     if (this.failure) throw this.failure;
     return work;

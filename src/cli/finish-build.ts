@@ -1,6 +1,8 @@
 // The part of the build that tsc does not do.
 import { chmodSync, writeFileSync } from 'node:fs';
 import { modelJsonSchema } from '../model/schema.js';
+import { buildPage } from '../web/build.js';
 
 writeFileSync(new URL('../../model.schema.json', import.meta.url), `${JSON.stringify(modelJsonSchema(), null, 2)}\n`);
 chmodSync(new URL('./main.js', import.meta.url), 0o755);
+await buildPage();

@@ -31,6 +31,12 @@ program
   .action(async (model: string, flags: RunFlags) => (await import('./run.js')).run(model, flags));
 
 program
+  .command('serve')
+  .description('serve the page where a model runs as you type it, on 127.0.0.1')
+  .option('--port <number>', 'the port; 0 takes any free one (default: 8642 if it is free)')
+  .action(async (flags: { port?: string }) => (await import('./serve.js')).serve(flags));
+
+program
   .command('init')
   .description('copy a built-in problem, as the start of your own model')
   .argument('<name>', 'a built-in problem')

@@ -1,0 +1,98 @@
+// CodeMirror, with a model's errors marked where they are.
+import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
+import { yaml } from '@codemirror/lang-yaml';
+import { bracketMatching, HighlightStyle, syntaxHighlighting } from '@codemirror/language';
+import { lintGutter, setDiagnostics } from '@codemirror/lint';
+import { EditorView, highlightActiveLineGutter, highlightSpecialChars, keymap, lineNumbers } from '@codemirror/view';
+import { tags } from '@lezer/highlight';
+import type { Fault } from '../protocol.js';
+
+/** The marks that come with CodeMirror are images in data: addresses, which the page's policy does not allow. */
+const THEME = EditorView.theme({
+  '&': { height: '100%', fontSize: '13px' },
+  '&.cm-focused': { outline: 'none' },
+  '&.cm-focused .cm-gutters': { boxShadow: 'inset 2px 0 var(--accent)' },
+  '.cm-scroller': { fontFamily: 'var(--mono)', lineHeight: '1.55' },
+  '.cm-content': { padding: '10px 0', caretColor: 'var(--ink)' },
+  '.cm-content ::selection': { background: 'var(--selection)' },
+  '.cm-line': { paddingLeft: '5ch', textIndent: '-4.5ch' },
+  '.cm-gutters': { background: 'var(--panel)', color: 'var(--muted)', border: 'none' },
+  '.cm-activeLineGutter': { background: 'none', color: 'var(--ink)' },
+  '.cm-gutter-lint': { width: '16px' },
+  '.cm-lint-marker-error': { content: 'normal', width: '8px', height: '8px', margin: '3px', borderRadius: '50%', background: 'var(--error)' },
+  '.cm-lintRange-error': {
+    background: 'var(--error-wash)',
+    textDecoration: 'underline wavy var(--error)',
+    textUnderlineOffset: '3px',
+  },
+  '.cm-tooltip': { maxWidth: '420px', border: '1px solid var(--line)', background: 'var(--panel)' },
+});
+
+const HIGHLIGHTS = HighlightStyle.define([
+  { tag: tags.propertyName, color: 'var(--accent)' },
+  { tag: tags.comment, color: 'var(--muted)', fontStyle: 'italic' },
+  { tag: [tags.punctuation, tags.separator], color: 'var(--muted)' },
+]);
+
+export class Editor {
+  private readonly view: EditorView;
+  private isReplacing = false;
+
+  /** `onTyped` is not told of `replace`. */
+  constructor(parent: HTMLElement, onTyped: () => void) {
+    this.view = new EditorView({
+      parent,
+      extensions: [
+        [lintGutter(), lineNumbers(), highlightActiveLineGutter(), highlightSpecialChars(), bracketMatching()],
+        [yaml(), syntaxHighlighting(HIGHLIGHTS), THEME, EditorView.lineWrapping, history()],
+        // Tab is left to move the focus, and Ctrl+Enter to run.
+        keymap.of([...defaultKeymap.filter(({ key }) => key !== 'Mod-Enter'), ...historyKeymap]),
+        EditorView.contentAttributes.of({ 'aria-label': 'The model, in YAML' }),
+        EditorView.updateListener.of(({ docChanged }) => docChanged && !this.isReplacing && onTyped()),
+      ],
+    });
+  }
+
+  get text(): string {
+    return this.view.state.doc.toString();
+  }
+
+  /** Changes only the stretch that differs, so that the cursor and the scroll stay. It can be undone. */
+  replace(text: string): void {
+    const old = this.text;
+    const shorter = Math.min(old.length, text.length);
+    let [head, tail] = [0, 0];
+    while (head < shorter && old[head] === text[head]) head++;
+    while (head + tail < shorter && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
+    this.isReplacing = true;
+    this.view.dispatch({ changes: { from: head, to: old.length - tail, insert: text.slice(head, text.length - tail) } });
+    this.isReplacing = false;
+  }
+
+  showStart(): void {
+    this.view.dispatch({ selection: { anchor: 0 } });
+    this.view.scrollDOM.scrollTop = 0;
+  }
+
+  /** With no fault, or one that has no line, clears the mark. */
+  mark(fault?: Fault): void {
+    const range = fault && this.rangeOf(fault);
+    const marks = range ? [{ ...range, severity: 'error' as const, message: `${fault.reason}. ${fault.remedy}` }] : [];
+    this.view.dispatch(setDiagnostics(this.view.state, marks));
+  }
+
+  goTo(fault: Fault): void {
+    this.view.dispatch({ selection: { anchor: this.rangeOf(fault)?.from ?? 0 }, scrollIntoView: true });
+    this.view.focus();
+  }
+
+  /** The word or the symbol at the fault's place. */
+  private rangeOf({ place }: Fault): { from: number; to: number } | undefined {
+    if (place?.line === undefined) return undefined;
+    const { doc } = this.view.state;
+    const line = doc.line(Math.min(place.line, doc.lines));
+    const column = Math.max(0, Math.min((place.column ?? 1) - 1, line.length - 1));
+    const length = line.text.slice(column).match(/^[\p{L}\p{N}_.]+|^./u)?.[0].length ?? 0;
+    return { from: line.from + column, to: line.from + column + length };
+  }
+}

@@ -1,0 +1,88 @@
+// What is running, how far it has come, and what is wrong.
+import { formatCount, formatValue } from '../format.js';
+import type { Fault, Frame, RunFacts, RunState } from '../protocol.js';
+import { byId, make, setText } from './dom.js';
+import { backendLabel } from './solver-controls.js';
+
+const STATES: Record<RunState | 'starting' | 'none', string> = {
+  starting: 'Starting',
+  none: 'Not running',
+  running: 'Running',
+  paused: 'Paused',
+  finished: 'Finished',
+  failed: 'Stopped',
+};
+
+export function showState(state: keyof typeof STATES, isPlaying: boolean): void {
+  const isOver = state === 'finished' || state === 'failed' || state === 'none';
+  setText(byId('state'), STATES[state]);
+  setText(byId('play'), isPlaying && !isOver ? 'Pause' : 'Run');
+  byId<HTMLButtonElement>('step').disabled = isOver;
+}
+
+/** Replaces the items only when their text changes, so that it can be selected while the run goes on. */
+function fill(list: HTMLElement, items: readonly HTMLElement[]): void {
+  for (const [at, item] of items.entries()) {
+    const old = list.children[at];
+    if (!old) list.append(item);
+    else if (old.textContent !== item.textContent) old.replaceWith(item);
+  }
+  while (list.children.length > items.length) list.lastChild?.remove();
+}
+
+function factsOf(facts: RunFacts, { steps, rejected, nodesPerSecond }: Frame): Record<string, string | undefined> {
+  const { backend, precision, adapter, software, threads, method, spaceOrder, axes } = facts;
+  const sharing = threads === undefined ? '' : `, ${threads} thread${threads > 1 ? 's' : ''}`;
+  const speed = nodesPerSecond && `${formatCount(nodesPerSecond)} ${axes.length > 0 ? 'nodes' : 'steps'} a second`;
+  return {
+    'Back end': `${backendLabel(backend)}, ${precision}${sharing}`,
+    Adapter: software ? `${adapter}: software, not a GPU` : adapter,
+    Method: spaceOrder ? `${method}, order ${spaceOrder} in space` : method,
+    Steps: rejected > 0 ? `${steps}, and ${rejected} rejected` : `${steps}`,
+    Speed: speed ? `${speed}${software ? ', emulated on the CPU' : ''}` : undefined,
+  };
+}
+
+export function showRun(facts: RunFacts, frame: Frame): void {
+  const { name, from, to } = facts.time;
+  const unit = facts.isBeam ? ' m' : '';
+  setText(byId('clock'), `${name} = ${formatValue(frame.time, 4)} of ${formatValue(to, 4)}${unit}`);
+  byId<HTMLProgressElement>('progress').value = to > from ? (frame.time - from) / (to - from) : 1;
+  const known = Object.entries(factsOf(facts, frame)).filter((entry): entry is [string, string] => Boolean(entry[1]));
+  fill(byId('facts'), known.map(([term, text]) => make('div', {}, make('dt', {}, term), make('dd', {}, text))));
+  const warnings = frame.warnings.map((text) => make('li', { className: 'notice' }, text));
+  if (frame.retunedAt !== undefined) {
+    const text = `Parameters have changed since ${name} = ${formatValue(frame.retunedAt, 4)}${unit}. Reset runs the model as it now reads.`;
+    warnings.push(make('li', { className: 'notice plain' }, text));
+  }
+  fill(byId('warnings'), warnings);
+  fill(byId('notes'), facts.notes.map((text) => make('li', {}, text)));
+  byId('choices').hidden = facts.notes.length === 0;
+}
+
+export interface Notice {
+  readonly heading: string;
+  readonly text: string;
+  readonly isError: boolean;
+  readonly action?: { readonly label: string; run(): void };
+}
+
+export function noticeOf({ place, reason, remedy }: Fault, otherwise: string, action?: Notice['action']): Notice {
+  const heading = [place?.line && `Line ${place.line}`, place?.key].filter(Boolean).join(', ') || otherwise;
+  return { heading, text: `${reason.replace(/^\p{Ll}(?=\p{Ll}{2})/u, (first) => first.toUpperCase())}. ${remedy}`, isError: true, action };
+}
+
+export function showNotice(notice?: Notice): void {
+  const [panel, button] = [byId('fault'), byId('fault-action')];
+  const wasHidden = panel.hidden;
+  panel.hidden = !notice;
+  if (!notice) return;
+  panel.classList.toggle('error', notice.isError);
+  setText(byId('fault-place'), notice.heading);
+  setText(byId('fault-text'), notice.text);
+  setText(button, notice.action?.label ?? '');
+  button.hidden = !notice.action;
+  button.onclick = (): void => notice.action?.run();
+  // On a phone it may be off the screen; but the line that is being typed must stay in view.
+  if (wasHidden && !byId('editor').contains(document.activeElement)) panel.scrollIntoView({ block: 'nearest' });
+}

@@ -1,0 +1,70 @@
+// Quantities against time, cut down to what a screen can show.
+import { drawable, padded, type Range } from '../../io/plot/ticks.js';
+import type { Curve, Picture, Span } from '../protocol.js';
+
+const CHART_COLUMNS = 600;
+const MOST_KEPT = 1 << 13;
+
+/** The ends, and the lowest and highest value of each of `columns` equal runs, in order: no peak is lost. */
+export function keptIndices(values: ArrayLike<number>, columns: number): number[] {
+  const { length } = values;
+  if (length <= 2 * columns) return Array.from({ length }, (_, at) => at);
+  const kept = new Set([0]);
+  for (let column = 0; column < columns; column++) {
+    const [start, end] = [column, column + 1].map((edge) => Math.floor((edge * length) / columns));
+    let [lowest, highest] = [start, start];
+    for (let at = start; at < end; at++) {
+      if (values[at] < values[lowest]) lowest = at;
+      if (values[at] > values[highest]) highest = at;
+    }
+    kept.add(Math.min(lowest, highest)).add(Math.max(lowest, highest));
+  }
+  return [...kept.add(length - 1)];
+}
+
+function thinned({ label, x, y }: Curve, columns: number): Curve & { x: number[]; y: number[] } {
+  const kept = keptIndices(y, columns);
+  return { label, x: kept.map((at) => x[at]), y: kept.map((at) => y[at]) };
+}
+
+/** A curve that grows as the run goes on, in bounded memory. */
+export class Trace implements Curve {
+  x: number[] = [];
+  y: number[] = [];
+
+  constructor(readonly label: string) {}
+
+  /** A second value at one time replaces the first. */
+  add(time: number, value: number): void {
+    const at = this.x.length - Number(this.x.at(-1) === time);
+    [this.x[at], this.y[at]] = [time, value];
+    if (at > MOST_KEPT) ({ x: this.x, y: this.y } = thinned(this, MOST_KEPT / 4));
+  }
+}
+
+function rangeOf(values: readonly number[]): Range {
+  const finite = values.filter(Number.isFinite);
+  return {
+    low: finite.reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY),
+    high: finite.reduce((a, b) => Math.max(a, b), Number.NEGATIVE_INFINITY),
+  };
+}
+
+/** A `positive` quantity starts from 0, or is logarithmic if it spans decades. */
+export function chart(title: string, time: Span, all: readonly Curve[], sign: 'positive' | 'any' = 'any'): Picture {
+  const curves = all.map((curve) => thinned(curve, CHART_COLUMNS));
+  const { low, high } = rangeOf(curves.flatMap(({ y }) => y));
+  const y =
+    sign === 'any'
+      ? padded(drawable({ low, high }), 0.08)
+      : low > 0 && high > 30 * low
+        ? { low: low / 1.5, high: high * 1.5, isLogarithmic: true }
+        : { low: 0, high: high > 0 ? 1.15 * high : 1 };
+  return { title, x: time, y: { name: '', ...y }, curves };
+}
+
+/** Curves of the named columns of a series, whose first column is time. */
+export function curvesOf(series: Readonly<Record<string, ArrayLike<number>>>, names: readonly string[]): Curve[] {
+  const [x] = Object.values(series);
+  return names.filter((name) => name in series).map((label) => ({ label, x, y: series[label] }));
+}

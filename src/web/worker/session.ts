@@ -1,0 +1,113 @@
+// One run as the page sees it: stepped in short bursts at the pace asked for, and turned into frames.
+import { encodeNpy } from '../../io/npy.js';
+import type { Frame, Pair, RunState, Settings, Span, ViewChoice } from '../protocol.js';
+import { chart, Trace } from './charts.js';
+import { Scene } from './scene.js';
+import type { Subject } from './subject.js';
+
+/** In milliseconds. A burst is the longest that a command waits, unless one step takes longer. */
+const BURST = 30;
+const WARNING_INTERVAL = 1000;
+/** Older timings count for less, so that the rate follows the run. */
+const RATE_MEMORY = 2000;
+
+export class Session {
+  hasFailed = false;
+  retunedAt?: number;
+  readonly scene?: Scene;
+  private readonly stepSizes = new Trace('');
+  private readonly timed = { steps: 0, milliseconds: 0 };
+  private warnings = { at: Number.NEGATIVE_INFINITY, steps: -1, texts: [] as readonly string[] };
+  /** The model's time that the pace has reached, and when it was last moved on. */
+  private due: { time: number; at: number };
+
+  constructor(
+    readonly subject: Subject,
+    earlier?: Session,
+  ) {
+    this.scene = subject.grid && new Scene(subject.grid);
+    this.scene?.keepProbesOf(earlier?.scene);
+    this.due = { time: subject.simulation.time, at: performance.now() };
+  }
+
+  get canStep(): boolean {
+    return !this.hasFailed && !this.subject.simulation.done;
+  }
+
+  /** Takes the steps that are due, for at most one burst. Returns false if the run is ahead of its pace. */
+  async burst(pace: number): Promise<boolean> {
+    const { simulation, facts } = this.subject;
+    const started = performance.now();
+    const speed = (facts.time.to - facts.time.from) / (1000 * pace);
+    // Time that was lost, to a pause or to slow steps, is not made up for.
+    const time = Math.min(this.due.time, simulation.time) + speed * Math.min(4 * BURST, started - this.due.at);
+    this.due = { time: speed > 0 && pace > 0 ? time : Number.POSITIVE_INFINITY, at: started };
+    const isBehind = (): boolean => this.canStep && simulation.time <= this.due.time;
+    if (!isBehind()) return false;
+    do {
+      const affordable = (BURST * this.timed.steps) / this.timed.milliseconds;
+      const wanted = (this.due.time - simulation.time) / (this.stepSizes.y.at(-1) ?? Number.NaN);
+      // Error control waits for every step anyway, and so each one's size can be plotted.
+      await this.step(facts.hasEqualSteps ? Math.ceil(Math.min(affordable, wanted)) || 1 : 1);
+    } while (isBehind() && performance.now() - started < BURST);
+    return true;
+  }
+
+  /** Steps are never cut short for a frame, so the run is the very one that the command makes. */
+  async step(steps: number): Promise<void> {
+    const { subject, timed } = this;
+    const [started, from, before] = [performance.now(), subject.simulation.time, subject.counts().steps];
+    this.scene?.forget();
+    await subject.simulation.advance({ steps });
+    const [taken, { time }, elapsed] = [subject.counts().steps - before, subject.simulation, performance.now() - started];
+    if (taken > 0) this.stepSizes.add(time, (time - from) / taken);
+    const kept = Math.exp(-elapsed / RATE_MEMORY);
+    timed.steps = kept * timed.steps + taken;
+    timed.milliseconds = kept * timed.milliseconds + Math.max(0.01, elapsed);
+  }
+
+  /** Notes that a slider has changed the run under way. */
+  markRetuned(): void {
+    this.retunedAt ??= this.subject.simulation.time;
+    this.warnings.steps = -1;
+    this.scene?.forget();
+  }
+
+  async frame({ view, isPlaying }: Settings): Promise<Frame> {
+    const { subject, scene, timed } = this;
+    const { simulation, facts } = subject;
+    const state: RunState = this.hasFailed ? 'failed' : simulation.done ? 'finished' : isPlaying ? 'running' : 'paused';
+    const counts = subject.counts();
+    const isTimeToAsk = state !== 'running' || performance.now() - this.warnings.at > WARNING_INTERVAL;
+    if (isTimeToAsk && counts.steps !== this.warnings.steps)
+      this.warnings = { texts: await subject.warnings(), at: performance.now(), steps: counts.steps };
+    const { name, from, to } = facts.time;
+    const time: Span = { name: facts.isBeam ? `${name}, m` : name, low: from, high: to > from ? to : from + 1 };
+    await scene?.record(simulation.time);
+    const { picture, sideView, charts } = await subject.plots(time, view);
+    const nodes = (subject.grid?.().axes ?? []).reduce((product, { points }) => product * points, 1);
+    return {
+      ...{ state, time: simulation.time, ...counts, warnings: this.warnings.texts, retunedAt: this.retunedAt },
+      nodesPerSecond: timed.steps > 0 ? (1000 * nodes * timed.steps) / timed.milliseconds : undefined,
+      picture: picture ?? (await (scene as Scene).picture(view)),
+      sideView,
+      charts: [
+        ...charts,
+        ...(scene?.charts(time) ?? []),
+        chart('Step size', picture?.x ?? time, [this.stepSizes], 'positive'),
+      ],
+    };
+  }
+
+  async reading(view: ViewChoice, at: Pair): Promise<string> {
+    return (await this.scene?.reading(view, at)) ?? '';
+  }
+
+  /** The same bytes as the command's FIELD.npy. */
+  async npy(name: string): Promise<Blob> {
+    const field = (await this.subject.simulation.result()).fields[name];
+    this.scene?.forget();
+    const { re, im } = 're' in field ? field : { re: field, im: undefined };
+    return new Blob(Array.from(encodeNpy({ shape: re.shape, re: re.data, im: im?.data }), (chunk) => chunk.slice()));
+  }
+}
