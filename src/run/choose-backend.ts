@@ -4,8 +4,10 @@ import { hasHardwareWebGl } from '../../kernels/gpujs/webgl-context.js';
 import { volume } from '../../kernels/space.js';
 import { hasHardwareGpu } from '../../kernels/webgpu/adapter.js';
 import { shapeOf } from '../model/grid.js';
-import type { Problem } from '../model/problem.js';
+import type { Problem as WholeProblem } from '../model/problem.js';
 import type { Placement } from './method-fit.js';
+
+type Problem = Pick<WholeProblem, 'axes' | 'solver' | 'source' | 'time'>;
 
 /** Below this a GPU spends longer on launching kernels than on running them. */
 const NODES_WORTH_A_GPU = 1 << 18;
@@ -72,8 +74,12 @@ export async function chooseBackend(problem: Problem, onHost?: Placement['onHost
   return choice;
 }
 
-export async function openBackend({ name, precision }: Choice, { axes, solver }: Problem): Promise<Backend> {
-  if (name === 'cpu') return openCpu(shapeOf(axes), precision, solver.threads);
+export async function openBackend(
+  { name, precision }: Choice,
+  { axes, solver }: Problem,
+  lanes?: number,
+): Promise<Backend> {
+  if (name === 'cpu') return openCpu(shapeOf(axes), precision, solver.threads, lanes);
   if (name === 'gpujs') return (await import('../../kernels/gpujs/backend.js')).openGpuJs(shapeOf(axes));
   const { openWebGpu } = await import('../../kernels/webgpu/backend.js');
   return openWebGpu(shapeOf(axes));
