@@ -1,6 +1,8 @@
 // Takes out of a kernel what need not be computed at every node of every launch. Functions of the scalars become
 // uniforms and functions of position become tables, both computed on the host in f64.
+
 import { BackendError, type Layout, type Precision } from './backend.js';
+import { assume, presentValue } from './expr/dial.js';
 import { elementaryExpansion } from './expr/elementary.js';
 import { forEachRow, type RowVisitor, type Scalars, scalarProgram } from './expr/evaluate.js';
 import { type Expr, memoised, nodesOf, Uses } from './expr/node.js';
@@ -33,9 +35,11 @@ function deservesTable(expr: Expr): boolean {
   return !passesThrough(expr) && nodesOf([expr]).some((part) => spansSeveralAxes(part) && !CHEAP.has(part.op));
 }
 
-function requireSingle(value: number): void {
-  const size = Math.abs(value);
-  if (size === 0 || (size > 1e-37 && size < 1e38)) return;
+const fitsSingle = (value: number): boolean => value === 0 || (Math.abs(value) > 1e-37 && Math.abs(value) < 1e38);
+
+function requireSingle(expr: Expr): void {
+  if (assume([expr], () => fitsSingle(presentValue(expr) ?? 0))) return;
+  const value = presentValue(expr);
   const remedy = 'Rescale the model, or use the cpu back end in f64.';
   throw new BackendError('range', `the number ${value} arises in the model, and is outside the range of f32`, remedy);
 }
@@ -65,11 +69,12 @@ export class Hoister {
 
   private readonly hoist = memoised<Expr>((expr, recurse) => {
     if (expr.op === 'constant') {
-      if (this.precision === 'f32') requireSingle(expr.value);
+      if (this.precision === 'f32') requireSingle(expr);
       return expr;
     }
     if (expr.op === 'shift') return shift(recurse(expr.args[0]), expr.offset);
     if (expr.axes === 0 && (expr.uses & ~Uses.scalar) === 0 && expr.op !== 'array') {
+      if (expr.hasDial && this.precision === 'f32') requireSingle(expr);
       return scalar(String(this.uniforms.push(expr) - 1));
     }
     if (!deservesTable(expr)) return rebuild(expr, recurse);

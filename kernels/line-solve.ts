@@ -79,7 +79,7 @@ export interface LineSolve {
 
 function pivotTable(sweep: SweepDescription, shape: Triple, pieces: number, planes: PivotPlane[]): PivotTable {
   const { lower, upper, rowSum, axis } = sweep;
-  const used = nodesOf(block.parts(lower, upper, rowSum)).filter((expr) => expr.op === 'scalar');
+  const used = nodesOf(block.parts(lower, upper, rowSum)).filter(({ op }) => op === 'scalar' || op === 'dial');
   const rows = lower.map((_, at) => ({ lower: lower[at][at], upper: upper[at][at], rowSum: rowSum[at][at] }));
   const tabulate = pivotTabulator({ rows, shape, axis, pieces, planes });
   let current: string | undefined;

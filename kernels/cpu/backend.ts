@@ -1,4 +1,5 @@
 // WebAssembly SIMD on threads over shared memory. A launch runs at once, so there is never anything to wait for.
+
 import type {
   Backend,
   BackendLanes,
@@ -13,6 +14,7 @@ import type {
   SweepDescription,
 } from '../backend.js';
 import { BYTES } from '../backend.js';
+import { StoredFromDials } from '../expr/dial.js';
 import type { Scalars } from '../expr/evaluate.js';
 import type { Expr } from '../expr/node.js';
 import { Hoister } from '../hoist.js';
@@ -45,6 +47,7 @@ class CpuBackend implements Backend {
   readonly precision: Precision;
   private readonly simd: Simd;
   private readonly tables = new Map<Expr, DeviceBuffer>();
+  private readonly fromDials = new StoredFromDials();
 
   constructor(
     readonly shape: Triple,
@@ -138,7 +141,7 @@ class CpuBackend implements Backend {
     const tables: Record<string, DeviceBuffer> = {};
     for (const [name, table] of hoister.tables) {
       tables[name] = this.tables.get(table.key) ?? this.allocate(table);
-      if (!this.tables.has(table.key)) tables[name].write(table.produce);
+      if (!this.tables.has(table.key)) this.fromDials.keep([table.key], () => tables[name].write(table.produce));
       this.tables.set(table.key, tables[name]);
     }
     const { area = 0, script } = this.lane ?? {};
@@ -147,6 +150,7 @@ class CpuBackend implements Backend {
     const kernel = await this.pool.load(printer.builder.assemble(this.heap.shared), scratchBytes);
     const { names } = printer;
     return (bound, scalars, launches) => {
+      this.fromDials.refresh();
       const { integers, uniforms } = this.heap.launchArea(area);
       for (let at = 0; at < names.length; at++)
         integers[at] = ((tables[names[at]] ?? bound[names[at]]) as CpuBuffer).address;

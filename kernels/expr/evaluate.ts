@@ -48,6 +48,9 @@ function refresh({ expr, offset, args, values }: Register, start: Triple, shape:
     case 'constant':
       values[0] = expr.value;
       break;
+    case 'dial':
+      values[0] = expr.dial.value;
+      break;
     case 'scalar':
       values[0] = scalarValue(expr.name, scalars);
       break;
@@ -117,6 +120,7 @@ export function forEachRow(
 export function scalarEvaluator(scalars: Scalars): (expr: Expr) => number {
   return memoised<number>((expr, recurse) => {
     if (expr.op === 'constant') return expr.value;
+    if (expr.op === 'dial') return expr.dial.value;
     if (expr.op === 'scalar') return scalarValue(expr.name, scalars);
     if (!(expr.op in OPERATIONS)) throw new Error(`a ${expr.op} is not a scalar`);
     const [a, b, c] = expr.args.map((arg) => recurse(arg));
@@ -131,7 +135,7 @@ export function scalarProgram(roots: readonly Expr[]): (scalars: Scalars) => Flo
   const slotOf = (expr?: Expr): number => (expr ? (slots.get(expr) as number) : 0);
   const values = Float64Array.from(nodes, (expr) => (expr.op === 'constant' ? expr.value : 0));
   const steps = nodes.flatMap((expr, slot) => {
-    if (expr.op === 'constant') return [];
+    if (expr.op === 'constant' || expr.op === 'dial') return [];
     const name = expr.op === 'scalar' ? expr.name : undefined;
     return {
       slot,
@@ -142,8 +146,10 @@ export function scalarProgram(roots: readonly Expr[]): (scalars: Scalars) => Flo
       c: slotOf(expr.args[2]),
     };
   });
+  const dials = nodes.flatMap((expr, slot) => (expr.op === 'dial' ? { slot, dial: expr.dial } : []));
   const [outputs, results] = [roots.map(slotOf), new Float64Array(roots.length)];
   return (scalars) => {
+    for (const { slot, dial } of dials) values[slot] = dial.value;
     for (const { slot, name, op, a, b, c } of steps) {
       values[slot] = name === undefined ? compute(op, values[a], values[b], values[c]) : scalarValue(name, scalars);
     }

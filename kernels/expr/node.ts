@@ -7,8 +7,18 @@ export interface HostArray {
   readonly values: Float64Array;
 }
 
+/** A number that the host may change between launches; see dial.ts. */
+export interface Dial {
+  value: number;
+  /** Each is true while what was concluded from the value still holds. */
+  readonly assumptions: (() => boolean)[];
+  /** Why it may not be changed at all. */
+  pinnedSince?: string;
+}
+
 type Content =
   | { readonly op: 'constant'; readonly value: number }
+  | { readonly op: 'dial'; readonly dial: Dial }
   /** A number given at each launch. */
   | { readonly op: 'scalar'; readonly name: string }
   /** A placeholder, substituted or bound before anything is evaluated. */
@@ -29,6 +39,7 @@ export type Expr = Content & {
   readonly axes: number;
   /** The other kinds of leaf in it, as a mask of `Uses`. */
   readonly uses: number;
+  readonly hasDial: boolean;
 };
 
 export type Load = Extract<Expr, { op: 'load' }>;
@@ -39,14 +50,15 @@ const known = new Map<string, WeakRef<Expr>>();
 const forget = new FinalizationRegistry<string>((key) => {
   if (!known.get(key)?.deref()) known.delete(key);
 });
-const arrayIds = new WeakMap<HostArray, number>();
+const objectIds = new WeakMap<HostArray | Dial, number>();
 let nextId = 0;
 
 function keyOf(content: Content): string {
   if (content.op === 'constant') return String(content.value);
-  if (content.op !== 'array') return JSON.stringify(content);
-  if (!arrayIds.has(content.array)) arrayIds.set(content.array, nextId++);
-  return `array ${arrayIds.get(content.array)}`;
+  if (content.op !== 'array' && content.op !== 'dial') return JSON.stringify(content);
+  const held = content.op === 'array' ? content.array : content.dial;
+  if (!objectIds.has(held)) objectIds.set(held, nextId++);
+  return `${content.op} ${objectIds.get(held)}`;
 }
 
 /** The one node with this content, with no simplification. */
@@ -60,7 +72,8 @@ export function node(content: Content, args: readonly Expr[] = []): Expr {
     axes |= arg.axes;
     uses |= arg.uses;
   }
-  const created: Expr = { ...content, id: nextId++, args, axes, uses };
+  const hasDial = content.op === 'dial' || args.some((arg) => arg.hasDial);
+  const created: Expr = { ...content, id: nextId++, args, axes, uses, hasDial };
   known.set(key, new WeakRef(created));
   forget.register(created, key);
   return created;

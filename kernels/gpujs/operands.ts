@@ -1,5 +1,7 @@
 // What the expressions of one kernel read: the buffers bound at a launch, and the tables and uniforms hoisted out.
+
 import type { Bindings, Layout } from '../backend.js';
+import { StoredFromDials } from '../expr/dial.js';
 import type { Scalars } from '../expr/evaluate.js';
 import type { Hoister, Table } from '../hoist.js';
 import { volume } from '../space.js';
@@ -21,6 +23,7 @@ const texelsOf = (page: Page): number => page.reduce((total, [, { shape }]) => t
 export class OperandBinder {
   /** Kernels with the same tables share them. The tables are kept so that their keys stay the same objects. */
   private readonly uploaded = new Map<string, { page: Page; store: Store }>();
+  private readonly fromDials = new StoredFromDials();
 
   constructor(private readonly device: Device) {}
 
@@ -41,10 +44,10 @@ export class OperandBinder {
     }
     return {
       placements,
-      stores: (bound) => ({
-        ...pages,
-        ...Object.fromEntries(names.map((name) => [name, (bound[name] as GpuJsBuffer).store])),
-      }),
+      stores: (bound) => {
+        this.fromDials.refresh();
+        return { ...pages, ...Object.fromEntries(names.map((name) => [name, (bound[name] as GpuJsBuffer).store])) };
+      },
       numbers: (scalars = {}) => Object.fromEntries(hoister.uniformValues(scalars).entries()),
     };
   }
@@ -65,6 +68,13 @@ export class OperandBinder {
     const known = this.uploaded.get(key);
     if (known) return known.store;
     const store = this.device.create({ texels: texelsOf(page), width: 1 });
+    const keys = page.map(([, table]) => table.key);
+    this.fromDials.keep(keys, () => this.fill(store, page));
+    this.uploaded.set(key, { page, store });
+    return store;
+  }
+
+  private fill(store: Store, page: Page): void {
     const floats = new Float32Array(store.texels);
     let done = 0;
     for (const [, table] of page) {
@@ -74,7 +84,5 @@ export class OperandBinder {
       });
     }
     store.write(floats);
-    this.uploaded.set(key, { page, store });
-    return store;
   }
 }

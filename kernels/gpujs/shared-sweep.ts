@@ -29,7 +29,7 @@ interface Tables {
 /** Gives the weights on the device, and rewrites them when the scalars have changed the matrix. */
 function weightTables({ device, sweep }: LinePasses, shape: Triple): (scalars: Scalars) => Tables {
   const levels = new SharedLevels(sweep, device.grid);
-  const used = nodesOf(matrixParts(sweep)).filter((expr) => expr.op === 'scalar');
+  const used = nodesOf(matrixParts(sweep)).filter(({ op }) => op === 'scalar' || op === 'dial');
   const buffers: Record<string, GpuJsBuffer> = {};
   const upload = (name: string | number, planes: Planes): Stores => {
     if (planes.length === 0) return {};

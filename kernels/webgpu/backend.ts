@@ -189,7 +189,7 @@ class WebGpuBackend implements Backend {
       let start = 0;
       for (const [name, table] of [...hoister.tables].filter(([name]) => page.names.includes(name))) {
         tables[name] = new GpuBuffer(this.queue, table, storage, start);
-        tables[name].write(table.produce);
+        this.queue.fromDials.keep([table.key], () => tables[name].write(table.produce));
         start += floatsOf(table);
         if (floatsOf(table) > SHARED_TABLE_FLOATS) this.sharedTables.set(table.key, tables[name]);
       }

@@ -88,6 +88,7 @@ export async function compile(queue: Queue, program: Program): Promise<Launcher>
     return bindGroup;
   };
   return (bound, scalars, launches) => {
+    queue.fromDials.refresh();
     const fields = names.map((name) => (bound[name] as GpuBuffer).storage);
     const bindGroup = bindGroupFor([...fields, ...pages, ...(workspace ? [workspace.current()] : [])]);
     const floats = hoister.uniformValues(scalars);

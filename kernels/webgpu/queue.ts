@@ -1,5 +1,7 @@
 // Batches dispatches into submissions, owns the device's buffers, and turns the device's errors into exceptions.
+
 import { BackendError, formatBytes } from '../backend.js';
+import { StoredFromDials } from '../expr/dial.js';
 import { roundUp } from '../space.js';
 import { lossOf } from './adapter.js';
 
@@ -27,6 +29,7 @@ export const INTEGER_ARGUMENTS = 8;
 
 export class Queue {
   readonly argumentRing: GPUBuffer;
+  readonly fromDials = new StoredFromDials();
   private readonly staged = new ArrayBuffer(ARGUMENT_RING_BYTES);
   private readonly integers = new Uint32Array(this.staged);
   private readonly floats = new Float32Array(this.staged);

@@ -1,5 +1,7 @@
 // Looks over coefficients and data on the host, before any step is taken.
+
 import * as z from '../../kernels/expr/complex.js';
+import { assume } from '../../kernels/expr/dial.js';
 import { forEachRow } from '../../kernels/expr/evaluate.js';
 import { type Expr, nodesOf } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
@@ -67,7 +69,7 @@ export class Survey {
     const known = this.peaks.find((each) => each.expr === expr && each.box === box && each.when === when);
     if (known) return known.peak;
     const peak = this.scan(expr, box, when);
-    this.peaks.push({ expr, box, when, peak });
+    if (!expr.hasDial) this.peaks.push({ expr, box, when, peak });
     return peak;
   }
 
@@ -108,8 +110,13 @@ export class Survey {
 
   /** Where a condition first holds, as " at x = 0.5"; undefined if it never does. */
   find(condition: Expr, box: Box, when?: When): string | undefined {
-    const { value, where } = this.peak(condition, box, when);
-    return value > 0 ? where && ` at ${where}` : undefined;
+    let where = '';
+    const holds = assume([condition], () => {
+      const peak = this.peak(condition, box, when);
+      where = peak.where;
+      return peak.value > 0;
+    });
+    return holds ? where && ` at ${where}` : undefined;
   }
 
   /** On a large grid, looks only at the faces and a sample: what it misses stops the first step, and is named then. */
@@ -130,6 +137,10 @@ export class Survey {
 
   /** Has a jump or a kink somewhere on the grid. */
   isRough(value: z.Complex): boolean {
+    return assume(z.parts(value), () => this.isRoughNow(value));
+  }
+
+  private isRoughNow(value: z.Complex): boolean {
     return z.parts(value).some((part) => {
       const suspects = nodesOf([part]).filter(({ op }) => CAN_BE_ROUGH.has(op));
       const axes = this.mesh.axes.filter(({ slot }) => suspects.some((suspect) => hasAxis(suspect.axes, slot)));

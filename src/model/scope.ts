@@ -1,6 +1,8 @@
 // What each name in a model means. Names are resolved on demand, so the grid and the parameters may use each other.
+
 import * as z from '../../kernels/expr/complex.js';
-import { type Expr, nodesOf } from '../../kernels/expr/node.js';
+import { reading } from '../../kernels/expr/dial.js';
+import { type Dial, type Expr, nodesOf } from '../../kernels/expr/node.js';
 import { variable } from '../../kernels/expr/real.js';
 import { suggest } from '../errors.js';
 import type { NpyArray } from '../io/npy.js';
@@ -23,6 +25,9 @@ const CONSTANTS = new Map([
 ]);
 
 const coordinateOf = (name: string): Expr => variable(`coordinate ${name}`);
+
+/** The parameters that are read as dials, in the model that has this source. */
+export const dialsBySource = new WeakMap<Source, ReadonlyMap<string, Dial>>();
 
 export class Scope {
   readonly calculus: Calculus;
@@ -53,6 +58,7 @@ export class Scope {
     for (const [name, data] of Object.entries(model.parameters ?? {})) {
       definitions.set(name, () => this.once(['parameters', name], (path) => this.value(data, path)));
     }
+    for (const [name, dial] of dialsBySource.get(source) ?? []) definitions.set(name, () => z.complex(reading(dial)));
   }
 
   get axes(): Axis[] {

@@ -1,6 +1,8 @@
 // Steps of u′ = potential·u, by the exact exponential. It is applied as an increment: a rounded phase factor would be
 // off the unit circle by the same amount at every step, and drain or pump a beam.
+
 import * as z from '../../../kernels/expr/complex.js';
+import { turnWatch } from '../../../kernels/expr/dial.js';
 import { restrict } from '../../../kernels/space.js';
 import type { SplitSystem } from '../../methods/split-system.js';
 import { dependsOnTime } from '../mesh.js';
@@ -20,9 +22,10 @@ export async function pointwiseStep(potential: z.Complex, kernels: FieldKernels)
   const launch = await kernels.map('pointwise step', 'u', grownBy(kernels.read('growth', layout)));
   const store = await kernels.map('growth factor', 'growth', growth);
   const stored = kernels.allocate(layout);
+  const hasTurned = turnWatch(z.parts(potential));
   let storedFor: number | undefined;
   return (u, { h }) => {
-    if (h !== storedFor) store({ growth: stored }, { h });
+    if (hasTurned() || h !== storedFor) store({ growth: stored }, { h });
     storedFor = h;
     launch({ u, growth: stored });
   };
