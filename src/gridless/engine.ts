@@ -25,7 +25,7 @@ import { initialOf, jumpsIn, requireHost, requireStart, scheduleOf } from './sta
 /** A field that has grown by this much when the step shrinks to nothing is taken to blow up. */
 const BLOWN_UP = 1e3;
 
-class GridlessEngine implements Engine {
+export class GridlessEngine implements Engine {
   readonly patience = Number.POSITIVE_INFINITY;
   readonly frameTimes: readonly number[];
   private readonly ending: Ending;
@@ -34,7 +34,7 @@ class GridlessEngine implements Engine {
   private readonly firstSize: number;
 
   constructor(
-    private readonly problem: Problem,
+    readonly problem: Problem,
     private readonly method: GridlessMethod,
     private readonly stepper: OdeStepper,
     private readonly mend: ((state: Float64Array, t: number) => void) | undefined,
@@ -75,6 +75,12 @@ class GridlessEngine implements Engine {
     } catch (error) {
       throw error instanceof SolverError ? this.explain(error) : error;
     }
+  }
+
+  /** Goes on from the present state with equations that have changed. */
+  restart(): void {
+    this.stepper.method.restart?.();
+    this.mend?.(this.stepper.state.all, this.time);
   }
 
   async finish(): Promise<void> {}

@@ -1,6 +1,8 @@
 // A model with no grid as real equations of first order, R(t, y, y′) = 0, solved for y′ where that is only a division.
+
 import type * as z from '../../kernels/expr/complex.js';
 import { derivative } from '../../kernels/expr/derivative.js';
+import { folded } from '../../kernels/expr/dial.js';
 import { type Expr, nodesOf } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
 import { requireTimeOrders } from '../discretise/evolution.js';
@@ -83,7 +85,8 @@ export function residualsOf(problem: Problem): Residuals {
     const rates = own.map((row, column) => real.div(rest[row], mass[row][column]));
     return { unknowns, rates, isImplicit: false, labels: own.map((row) => labels[row]) };
   }
-  const numbers = mass.map((row) => row.map((entry) => (entry.op === 'constant' ? entry.value : Number.NaN)));
+  const fixed = mass.map((row) => row.map((entry) => folded(entry, 'it is in the mass matrix')));
+  const numbers = fixed.map((row) => row.map((entry) => (entry.op === 'constant' ? entry.value : Number.NaN)));
   if (numbers.flat().every(Number.isFinite)) return { unknowns, rates: rest, mass: numbers, isImplicit: false, labels };
   return { unknowns, rates: rows.map(({ residual }) => residual), isImplicit: true, labels };
 }

@@ -1,5 +1,7 @@
 // The functions and operators of the expression language, built from the few that kernels have.
+
 import * as z from '../../kernels/expr/complex.js';
+import { assume, folded, presentValue } from '../../kernels/expr/dial.js';
 import type { Expr } from '../../kernels/expr/node.js';
 import { abs, add, apply, div, equal, less, mul, neg, select, sign, square, sub } from '../../kernels/expr/real.js';
 
@@ -24,7 +26,7 @@ const sinh = (x: Expr): Expr => mul(0.5, sub(apply('expm1', x), apply('expm1', n
 const cosh = (x: Expr): Expr => mul(0.5, add(exp(x), exp(neg(x))));
 const truth = (x: Expr): Expr => select(x, 1, 0);
 const atMost = (a: Expr | number, b: Expr): Expr => apply('lessEqual', a, b);
-const isNegative = (x: Expr): boolean => x.op === 'constant' && x.value < 0;
+const isNegative = (x: Expr): boolean => assume([x], () => (presentValue(x) ?? 0) < 0);
 
 function tanh(x: Expr): Expr {
   // Past 20 it is 1 in any precision, and the exponential would overflow.
@@ -66,7 +68,9 @@ function wholePower(base: z.Complex, count: number): z.Complex {
   return z.mul(z.mul(half, half), count % 2 ? base : 1);
 }
 
-function power(base: z.Complex, exponent: z.Complex): z.Complex {
+function power(base: z.Complex, given: z.Complex): z.Complex {
+  const isSpecial = assume([given.re], () => Number.isInteger(2 * (presentValue(given.re) ?? Number.NaN)));
+  const exponent = isSpecial ? z.complex(folded(given.re, 'it is a whole or half power'), given.im) : given;
   const fixed = z.isReal(exponent) && exponent.re.op === 'constant' ? exponent.re.value : undefined;
   const bothReal = z.isReal(base) && z.isReal(exponent);
   if (fixed === 0.5) return squareRoot(base);

@@ -147,6 +147,7 @@ export async function generalPlan(analysis: Analysis, choice: MethodChoice, back
     halvings: async (gauges, spare, size, h) =>
       damps ? halvingsFor(system, [state[0], spare[0]], gauges, { size, t: time.from, h }) : 0,
     warnings,
+    reconsider: () => generalCautions(equations, backend.precision).warnings,
     notes,
   };
 }

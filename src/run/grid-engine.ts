@@ -16,14 +16,14 @@ export interface Recorder {
   record(assembly: Assembly): Promise<void>;
 }
 
-class GridEngine implements Engine {
+export class GridEngine implements Engine {
   readonly span: Problem['time'];
   readonly frameTimes: readonly number[];
   readonly patience: number;
 
   constructor(
     readonly assembly: Assembly,
-    private readonly monitor?: Monitor,
+    readonly monitor?: Monitor,
     private readonly recorder?: Recorder,
   ) {
     const { time, recording } = assembly.analysis.problem;

@@ -33,5 +33,7 @@ export interface Plan {
   /** How often the start of a first step must be halved for it to damp the state's detail; 0 if that is smooth. */
   halvings(gauges: Gauges, spare: State, size: number, h: number): Promise<number>;
   readonly warnings: readonly string[];
+  /** Its warnings again, for the present values of the dials. */
+  reconsider(): readonly string[];
   readonly notes: readonly string[];
 }

@@ -66,7 +66,7 @@ class Run implements Simulation {
   private readonly seconds: { setup: number; stepping: number };
 
   constructor(
-    private readonly engine: Engine,
+    readonly engine: Engine,
     setupSeconds: number,
   ) {
     this.slack = 1e-12 * (engine.span.to - engine.span.from);
@@ -176,6 +176,8 @@ class Run implements Simulation {
     }
   }
 }
+
+export const engineOf = (simulation: Simulation): Engine => (simulation as Run).engine;
 
 export function isBeamModel(model: unknown): model is BeamModel {
   return typeof model === 'object' && (model as Partial<BeamModel> | null)?.beam != null;

@@ -32,7 +32,10 @@ export async function splitPlan(analysis: Analysis, fields: readonly Separated[]
   const state = withBalances(first);
 
   const aboutOrder = [...new Set(schemes.flatMap((scheme) => orderCaution(scheme) ?? []))];
-  const cautions = schemes.flatMap((scheme, at) => splitCautions(scheme, splittings[at], backend.precision));
+  const reconsider = (): string[] => [
+    ...new Set(schemes.flatMap((scheme, at) => splitCautions(scheme, splittings[at], backend.precision))),
+    ...(solver.spaceOrder === 4 ? aboutOrder : []),
+  ];
   return {
     method: splitAdiRosenbrock(systems, interacts ? await interactionStep(fields, analysis, backend) : undefined),
     form: splittings[0].form,
@@ -50,7 +53,8 @@ export async function splitPlan(analysis: Analysis, fields: readonly Separated[]
       }
       return most;
     },
-    warnings: [...new Set(cautions), ...(solver.spaceOrder === 4 ? aboutOrder : [])],
+    warnings: reconsider(),
+    reconsider,
     notes: solver.spaceOrder === 4 ? [] : aboutOrder,
   };
 }

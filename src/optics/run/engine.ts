@@ -10,7 +10,7 @@ import { onChosenDevice } from '../propagation/open.js';
 import { Journey } from './journey.js';
 import { type BeamResult, seriesOf, sideViewOf } from './result.js';
 
-class BeamEngine implements Engine {
+export class BeamEngine implements Engine {
   readonly span: Engine['span'];
   readonly patience = Number.POSITIVE_INFINITY;
 

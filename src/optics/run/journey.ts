@@ -23,7 +23,8 @@ const absorbs = ({ contrasts }: Medium): boolean => contrasts.some(({ im }) => i
 export class Journey {
   steps = 0;
   readonly samples: Sample[] = [];
-  private position = 0;
+  /** The element that the beam is in, or is about to enter. */
+  position = 0;
   /** Where the present element starts. */
   private entrance = 0;
   private crossing?: Crossing;
@@ -32,7 +33,7 @@ export class Journey {
   private readonly found: string[] = [];
 
   private constructor(
-    readonly study: Study,
+    public study: Study,
     readonly choice: Choice,
     public stage: Stage,
   ) {}
@@ -84,6 +85,16 @@ export class Journey {
     if (element.kind === 'resample') await this.resample(element);
     await this.record(this.causeAt(element));
     this.position++;
+  }
+
+  /** Goes on from here along another path, which has the same lengths and windows. */
+  async reroute(study: Study): Promise<void> {
+    const { crossing, stage } = this;
+    this.study = study;
+    if (!crossing) return;
+    this.crossing = await Crossing.enter(study.elements[this.position] as Medium, stage, study, this.found);
+    this.crossing.distance = crossing.distance;
+    this.entrancePower = (await stage.measure(this.z, this.causeAt(study.elements[this.position]))).power;
   }
 
   /** The samples so far, and one of the present plane. */
