@@ -55,7 +55,9 @@ export async function buildPage(): Promise<void> {
   writeFileSync(index, readFileSync(index, 'utf8').replace('{policy}', PAGE_POLICY));
 
   const inputs = Object.keys(metafile.inputs).map((file) => join(root, file));
-  const bundled = Object.keys(metafile.inputs).flatMap((file) => file.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []);
+  const bundled = Object.keys(metafile.inputs).flatMap(
+    (file) => file.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? [],
+  );
   const packages = [...new Set(bundled)].sort().map((folder) => join(root, folder));
   writeFileSync(join(OUT, 'licences.txt'), [root, ...packages].map(licenceOf).join(`\n${'-'.repeat(80)}\n\n`));
 

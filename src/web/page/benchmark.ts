@@ -33,7 +33,10 @@ export function setUpBenchmark(onOpen: () => void): void {
     if (report.kind === 'measured') {
       const { row } = report;
       rows.push(Object.values(COLUMNS).map((cell) => cell(row)));
-      notes.set(nameOf(row), `${row.adapter}.${row.software ? ' It is emulated on the CPU: these are not GPU times.' : ''}`);
+      notes.set(
+        nameOf(row),
+        `${row.adapter}.${row.software ? ' It is emulated on the CPU: these are not GPU times.' : ''}`,
+      );
     }
     if (report.kind === 'unmeasured') notes.set(`Not measured, ${report.backend}`, report.reason);
     if (report.kind === 'failed') setText(byId('benchmark-state'), `Stopped: ${report.fault.reason}.`);
@@ -53,6 +56,9 @@ export function setUpBenchmark(onOpen: () => void): void {
   byId('copy-benchmark').onclick = async (): Promise<void> => {
     const table = [rows[0], rows[0].map(() => '---'), ...rows.slice(1)].map((row) => `| ${row.join(' | ')} |`);
     const isCopied = await copyText([...table, '', ...lines(), navigator.userAgent].join('\n'));
-    setText(byId('benchmark-state'), isCopied ? 'Copied.' : 'The browser refused the clipboard: select the table instead.');
+    setText(
+      byId('benchmark-state'),
+      isCopied ? 'Copied.' : 'The browser refused the clipboard: select the table instead.',
+    );
   };
 }

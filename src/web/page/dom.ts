@@ -20,9 +20,16 @@ export function setText(element: HTMLElement, text: string): void {
 }
 
 /** Falls back on the first choice if `chosen` is not among them. */
-export function offer(select: HTMLSelectElement, choices: readonly (readonly [string, string])[], chosen: string): void {
+export function offer(
+  select: HTMLSelectElement,
+  choices: readonly (readonly [string, string])[],
+  chosen: string,
+): void {
   select.replaceChildren(...choices.map(([value, label]) => new Option(label, value)));
-  select.selectedIndex = Math.max(0, choices.findIndex(([value]) => value === chosen));
+  select.selectedIndex = Math.max(
+    0,
+    choices.findIndex(([value]) => value === chosen),
+  );
 }
 
 export function card(title: string, detail: string, code: string, onclick: () => void): HTMLButtonElement {

@@ -32,7 +32,9 @@ export function setUpDownloads(from: Downloads): void {
     byId('files').replaceChildren(
       entry('model.yaml', 'The text, for linesweep run model.yaml', model),
       ...(fields.length > 0 ? [entry('picture.png', 'The picture, with its axes', picture)] : []),
-      ...fields.map(({ name }) => entry(`${name}.npy`, 'The field as it is now, for NumPy', () => from.askForField(name))),
+      ...fields.map(({ name }) =>
+        entry(`${name}.npy`, 'The field as it is now, for NumPy', () => from.askForField(name)),
+      ),
     );
   });
 }

@@ -24,9 +24,15 @@ const LONGEST_TO_SCALE = 4;
 
 export function readTheme(): Theme {
   const style = getComputedStyle(document.documentElement);
-  const [panel, ink, muted, line, faint, font, curves] = ['panel', 'ink', 'muted', 'line', 'faint', 'sans', 'curves'].map(
-    (name) => style.getPropertyValue(`--${name}`).trim(),
-  );
+  const [panel, ink, muted, line, faint, font, curves] = [
+    'panel',
+    'ink',
+    'muted',
+    'line',
+    'faint',
+    'sans',
+    'curves',
+  ].map((name) => style.getPropertyValue(`--${name}`).trim());
   return { panel, ink, muted, line, faint, font, curves: curves.split(' ') };
 }
 
@@ -58,7 +64,10 @@ export function plotBox([width, height]: Pair, picture?: Picture): Box {
   return { left, top, width: Math.round(size[0]), height: Math.round(size[1]) };
 }
 
-export const pointIn = ({ left, top, width, height }: Box, [x, y]: Pair): Pair => [left + x * width, top + (1 - y) * height];
+export const pointIn = ({ left, top, width, height }: Box, [x, y]: Pair): Pair => [
+  left + x * width,
+  top + (1 - y) * height,
+];
 
 function write(pen: Pen, text: string, [x, y]: Pair, align: CanvasTextAlign, colour: string): number {
   Object.assign(pen, { textAlign: align, fillStyle: colour });
@@ -100,7 +109,8 @@ function drawAxes(pen: Pen, box: Box, { x, y, colours }: Picture, theme: Theme):
 function drawColourBar(pen: Pen, box: Box, colours: NonNullable<Picture['colours']>, theme: Theme): Scale {
   const [left, map] = [box.left + box.width + BAR.gap, COLOUR_MAPS[colours.map]];
   const gradient = pen.createLinearGradient(0, box.top + box.height, 0, box.top);
-  for (let level = 0; level < map.length; level += 4) gradient.addColorStop(level / (map.length - 1), cssColour(map[level]));
+  for (let level = 0; level < map.length; level += 4)
+    gradient.addColorStop(level / (map.length - 1), cssColour(map[level]));
   pen.fillStyle = gradient;
   pen.fillRect(left, box.top, BAR.width, box.height);
   const scale = colours.map === 'cyclic' ? phaseScale('', colours) : scaleOf(colours, box.height / 40);

@@ -19,7 +19,14 @@ const THEME = EditorView.theme({
   '.cm-gutters': { background: 'var(--panel)', color: 'var(--muted)', border: 'none' },
   '.cm-activeLineGutter': { background: 'none', color: 'var(--ink)' },
   '.cm-gutter-lint': { width: '16px' },
-  '.cm-lint-marker-error': { content: 'normal', width: '8px', height: '8px', margin: '3px', borderRadius: '50%', background: 'var(--error)' },
+  '.cm-lint-marker-error': {
+    content: 'normal',
+    width: '8px',
+    height: '8px',
+    margin: '3px',
+    borderRadius: '50%',
+    background: 'var(--error)',
+  },
   '.cm-lintRange-error': {
     background: 'var(--error-wash)',
     textDecoration: 'underline wavy var(--error)',
@@ -65,7 +72,9 @@ export class Editor {
     while (head < shorter && old[head] === text[head]) head++;
     while (head + tail < shorter && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
     this.isReplacing = true;
-    this.view.dispatch({ changes: { from: head, to: old.length - tail, insert: text.slice(head, text.length - tail) } });
+    this.view.dispatch({
+      changes: { from: head, to: old.length - tail, insert: text.slice(head, text.length - tail) },
+    });
     this.isReplacing = false;
   }
 

@@ -78,11 +78,15 @@ export class Figures {
     for (const figure of shown) figure.draw(false);
     const [{ width, height }] = shown.map(({ canvas }) => canvas);
     const sheet = new OffscreenCanvas(width * shown.length, height);
-    for (const [at, { canvas }] of shown.entries()) sheet.getContext('2d')?.drawImage(canvas, at * width, 0, width, height);
+    for (const [at, { canvas }] of shown.entries())
+      sheet.getContext('2d')?.drawImage(canvas, at * width, 0, width, height);
     return sheet.convertToBlob({ type: 'image/png' });
   }
 
   private say(reading: string): void {
-    setText(byId('reading'), reading || (this.main.picture?.image ? 'Point to read a value, and click to place a probe.' : ''));
+    setText(
+      byId('reading'),
+      reading || (this.main.picture?.image ? 'Point to read a value, and click to place a probe.' : ''),
+    );
   }
 }

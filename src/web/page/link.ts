@@ -37,7 +37,10 @@ export async function modelIn(fragment: string): Promise<string | undefined> {
   if (!fragment.startsWith(PREFIX)) return undefined;
   const [, version, data = '!'] = fragment.slice(PREFIX.length).match(/^(\d{1,6})\.(.*)$/) ?? [];
   if (version !== undefined && version !== VERSION)
-    throw refusal(`it is of version ${version}, and this page reads version ${VERSION}`, 'Open it in a newer linesweep.');
+    throw refusal(
+      `it is of version ${version}, and this page reads version ${VERSION}`,
+      'Open it in a newer linesweep.',
+    );
   return unpack(data).catch((error) => {
     throw error instanceof ModelError ? error : refusal('it is damaged or cut short', 'Ask for the whole link again.');
   });

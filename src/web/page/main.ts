@@ -25,10 +25,15 @@ class Page {
     clearTimeout(this.typingTimer);
     this.typingTimer = window.setTimeout(() => this.load(), TYPING_PAUSE);
   });
-  private readonly figures = new Figures((command) => this.runner.send(command), () => this.configure());
+  private readonly figures = new Figures(
+    (command) => this.runner.send(command),
+    () => this.configure(),
+  );
   private readonly view = new ViewControls(() => this.configure());
   private readonly solver = new SolverControls((change) => this.edit(change));
-  private readonly sliders = new Sliders((name, value) => this.edit((model) => model.with(['parameters', name], value), true));
+  private readonly sliders = new Sliders((name, value) =>
+    this.edit((model) => model.with(['parameters', name], value), true),
+  );
   private readonly pace = byId<HTMLSelectElement>('pace');
   private facts?: RunFacts;
   private parameters: readonly Liveness[] = [];
@@ -48,7 +53,11 @@ class Page {
     };
     byId('share').onclick = async (): Promise<void> => {
       await this.writeAddress();
-      toast((await copyText(location.href)) ? 'The link is copied. It holds the whole model.' : 'The link is in the address bar.');
+      toast(
+        (await copyText(location.href))
+          ? 'The link is copied. It holds the whole model.'
+          : 'The link is in the address bar.',
+      );
     };
     this.pace.onchange = (): void => this.configure();
     addEventListener('keydown', (event) => {
@@ -74,7 +83,9 @@ class Page {
     try {
       this.open((await modelIn(location.hash)) ?? OPENING_MODEL);
     } catch (error) {
-      showNotice(noticeOf(error as ModelError, '', { label: 'Open the gallery', run: () => byId('open-gallery').click() }));
+      showNotice(
+        noticeOf(error as ModelError, '', { label: 'Open the gallery', run: () => byId('open-gallery').click() }),
+      );
       this.showState();
     }
   }

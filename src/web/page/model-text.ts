@@ -37,7 +37,9 @@ export class ModelText {
     const node = this.document.getIn(key, true);
     if (isScalar(node) && node.range && node.value !== null && typeof value !== 'object') {
       const isQuoted = node.type !== 'PLAIN' && Number.isNaN(Number(value));
-      return new ModelText(text.slice(0, node.range[0]) + (isQuoted ? `"${value}"` : value) + text.slice(node.range[1]));
+      return new ModelText(
+        text.slice(0, node.range[0]) + (isQuoted ? `"${value}"` : value) + text.slice(node.range[1]),
+      );
     }
     const document = this.document.clone();
     for (const depth of key.keys()) {

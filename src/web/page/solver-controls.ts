@@ -40,11 +40,19 @@ export class SolverControls {
     const [backend, method] = ['backend', 'method'].map((key) => model.get(['solver', key]) ?? 'auto');
     offer(this.backend, BACKENDS, backend);
     const methods = new Set(['auto', ...(model.has(['beam']) ? ['adi-rosenbrock'] : METHODS), method]);
-    offer(this.method, [...methods].map((name) => [name, name === 'auto' ? 'Automatic' : name]), method);
+    offer(
+      this.method,
+      [...methods].map((name) => [name, name === 'auto' ? 'Automatic' : name]),
+      method,
+    );
     const axes = facts?.axes ?? [];
     const sizeAt = (factor: number): string => axes.map((axis) => scaled(axis, factor)).join(' × ') || 'None';
     const factors = FACTORS.filter((each) => each >= 1 || axes.every((axis) => scaled(axis, each) >= FEWEST_POINTS));
-    offer(this.grid, [...new Set(factors.map(sizeAt))].map((size) => [size, size]), sizeAt(1));
+    offer(
+      this.grid,
+      [...new Set(factors.map(sizeAt))].map((size) => [size, size]),
+      sizeAt(1),
+    );
     this.backend.disabled = this.method.disabled = !model.isSound;
     this.grid.disabled = !model.isSound || axes.length === 0;
   }

@@ -49,14 +49,20 @@ export function showRun(facts: RunFacts, frame: Frame): void {
   setText(byId('clock'), `${name} = ${formatValue(frame.time, 4)} of ${formatValue(to, 4)}${unit}`);
   byId<HTMLProgressElement>('progress').value = to > from ? (frame.time - from) / (to - from) : 1;
   const known = Object.entries(factsOf(facts, frame)).filter((entry): entry is [string, string] => Boolean(entry[1]));
-  fill(byId('facts'), known.map(([term, text]) => make('div', {}, make('dt', {}, term), make('dd', {}, text))));
+  fill(
+    byId('facts'),
+    known.map(([term, text]) => make('div', {}, make('dt', {}, term), make('dd', {}, text))),
+  );
   const warnings = frame.warnings.map((text) => make('li', { className: 'notice' }, text));
   if (frame.retunedAt !== undefined) {
     const text = `Parameters have changed since ${name} = ${formatValue(frame.retunedAt, 4)}${unit}. Reset runs the model as it now reads.`;
     warnings.push(make('li', { className: 'notice plain' }, text));
   }
   fill(byId('warnings'), warnings);
-  fill(byId('notes'), facts.notes.map((text) => make('li', {}, text)));
+  fill(
+    byId('notes'),
+    facts.notes.map((text) => make('li', {}, text)),
+  );
   byId('choices').hidden = facts.notes.length === 0;
 }
 
@@ -69,7 +75,12 @@ export interface Notice {
 
 export function noticeOf({ place, reason, remedy }: Fault, otherwise: string, action?: Notice['action']): Notice {
   const heading = [place?.line && `Line ${place.line}`, place?.key].filter(Boolean).join(', ') || otherwise;
-  return { heading, text: `${reason.replace(/^\p{Ll}(?=\p{Ll}{2})/u, (first) => first.toUpperCase())}. ${remedy}`, isError: true, action };
+  return {
+    heading,
+    text: `${reason.replace(/^\p{Ll}(?=\p{Ll}{2})/u, (first) => first.toUpperCase())}. ${remedy}`,
+    isError: true,
+    action,
+  };
 }
 
 export function showNotice(notice?: Notice): void {

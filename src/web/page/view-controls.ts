@@ -33,7 +33,11 @@ export class ViewControls {
     const hasAll = facts.axes.length === 0 && names.length > 1;
     offer(this.field, hasAll ? [['', 'All'], ...names] : names, this.field.value);
     const axes = facts.axes.length === 3 ? facts.axes : [];
-    offer(this.cutAxis, axes.map(({ name }, at) => [`${at}`, name]), this.cutAxis.value || '2');
+    offer(
+      this.cutAxis,
+      axes.map(({ name }, at) => [`${at}`, name]),
+      this.cutAxis.value || '2',
+    );
     this.facts = facts;
     this.arrange();
   }

@@ -2,9 +2,9 @@
 import { BYTES } from '../../../kernels/backend.js';
 import { load } from '../../../kernels/expr/real.js';
 import type { Model, SolverSettings } from '../../model/types.js';
-import { createSimulation } from '../../run/simulation.js';
+import type { GridEngine } from '../../run/grid-engine.js';
+import { createSimulation, engineOf } from '../../run/simulation.js';
 import type { BenchmarkRow, Report } from '../protocol.js';
-import { assemblyOf } from './grid-subject.js';
 
 const CONTENDERS: readonly SolverSettings[] = [
   { backend: 'webgpu' },
@@ -53,7 +53,7 @@ async function secondsEach(repeat: (count: number) => Promise<void>): Promise<nu
 async function measure(points: number, solver: SolverSettings): Promise<BenchmarkRow> {
   const simulation = await createSimulation(beamOn(points, solver));
   try {
-    const { backend, plan } = assemblyOf(simulation);
+    const { backend, plan } = (engineOf(simulation) as GridEngine).assembly;
     const stepSeconds = await secondsEach((steps) => simulation.advance({ steps }));
     const { summary } = await simulation.result();
     const layout = { shape: backend.shape, planes: 2 };
@@ -67,7 +67,8 @@ async function measure(points: number, solver: SolverSettings): Promise<Benchmar
     const { name, precision, software, threads } = backend;
     return {
       ...{ backend: name, precision, software, points, stepSeconds, copySeconds },
-      adapter: threads === undefined ? backend.adapter : `${backend.adapter}, ${threads} thread${threads > 1 ? 's' : ''}`,
+      adapter:
+        threads === undefined ? backend.adapter : `${backend.adapter}, ${threads} thread${threads > 1 ? 's' : ''}`,
       copyBytes: 4 * BYTES[precision] * points ** 2,
       error: summary.error?.A.max ?? Number.NaN,
     };

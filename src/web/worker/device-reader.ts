@@ -65,7 +65,7 @@ class Easel {
     const values = make();
     const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_DST;
     const buffer = this.device.createBuffer({ size: values.byteLength, usage });
-    this.device.queue.writeBuffer(buffer, 0, values);
+    this.device.queue.writeBuffer(buffer, 0, values.slice());
     this.tables.set(name, { from, buffer });
     return buffer;
   }

@@ -71,7 +71,10 @@ export function cutPatch({ box, across, up }: Cut, strides: Triple): Patch {
   return { first: offsetOf(box.from, strides), counts: pick(extent(box), 1), strides: pick(strides, 0) };
 }
 
-export const mapSize = ({ counts }: Patch): Pair => [Math.min(MOST_PIXELS, counts[0]), Math.min(MOST_PIXELS, counts[1])];
+export const mapSize = ({ counts }: Patch): Pair => [
+  Math.min(MOST_PIXELS, counts[0]),
+  Math.min(MOST_PIXELS, counts[1]),
+];
 
 export function quantityOf(quantity: Quantity, re: number, im: number): number {
   if (quantity === 'real') return re;

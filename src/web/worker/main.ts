@@ -3,7 +3,6 @@ import { BackendError } from '../../../kernels/backend.js';
 import { lossOf } from '../../../kernels/webgpu/adapter.js';
 import { GpuBuffer } from '../../../kernels/webgpu/buffer.js';
 import { ModelError, RunError } from '../../errors.js';
-import { parseModel } from '../../model/source.js';
 import type { Command, Fault, Load, Pair, Report, Settings } from '../protocol.js';
 import { demandOf } from './demand.js';
 import { Session } from './session.js';
@@ -21,7 +20,8 @@ let wake = (): void => {};
 let settings: Settings;
 let session: Session | undefined;
 let pointer: Pair | undefined;
-let [isFrameStale, isReadingStale, nextFrameAt] = [false, false, 0];
+let [isFrameStale, isReadingStale] = [false, false];
+let [nextFrameAt, lastDrawingTime] = [0, 0];
 
 const report = (message: Report, transfer: Transferable[] = []): void => postMessage(message, { transfer });
 
@@ -58,16 +58,15 @@ function watchDevice(): void {
 async function load({ id, text, isFromSlider, agreedSize }: Load): Promise<void> {
   report({ kind: 'received', id });
   try {
-    const model = parseModel(text);
     const running = isFromSlider && session?.canStep && session.subject.counts().steps > 0 ? session : undefined;
-    const obstacle = await running?.subject.retune(model);
+    const obstacle = await running?.subject.retune(text);
     if (running && !obstacle) {
       running.markRetuned();
       return report({ kind: 'retuned', id });
     }
-    const demand = await demandOf(model, agreedSize);
+    const demand = await demandOf(text, agreedSize);
     if (demand) return report({ kind: 'huge', id, ...demand });
-    const subject = await openSubject(model);
+    const subject = await openSubject(text);
     const earlier = session;
     session = new Session(subject, earlier);
     earlier?.subject.simulation.dispose();
@@ -89,7 +88,9 @@ async function obey(command: Command): Promise<void> {
   if (command.kind === 'clear probes') session?.scene?.keepProbesOf(undefined);
   if (command.kind === 'benchmark') await (await import('./benchmark.js')).benchmark(report);
   if (command.kind === 'save' && session) {
-    const saved = session.npy(command.field).then((file): Report => ({ kind: 'saved', name: `${command.field}.npy`, file }));
+    const saved = session
+      .npy(command.field)
+      .then((file): Report => ({ kind: 'saved', name: `${command.field}.npy`, file }));
     report(await saved.catch((error): Report => ({ kind: 'failed', fault: faultOf(error) })));
   }
 }
@@ -98,8 +99,14 @@ async function sendFrame(run: Session): Promise<void> {
   const started = performance.now();
   isFrameStale = false;
   const frame = await run.frame(settings);
-  report({ kind: 'frame', frame }, [frame.picture, frame.sideView].flatMap((each) => each?.image ?? []));
-  nextFrameAt = started + Math.max(SHORTEST_FRAME, Math.min(250, (performance.now() - started) / DRAWING_SHARE));
+  report(
+    { kind: 'frame', frame },
+    [frame.picture, frame.sideView].flatMap((each) => each?.image ?? []),
+  );
+  // One slow frame, such as the first, says nothing about the next.
+  const drawingTime = performance.now() - started;
+  nextFrameAt = started + Math.max(SHORTEST_FRAME, Math.min(drawingTime, lastDrawingTime) / DRAWING_SHARE);
+  lastDrawingTime = drawingTime;
   isReadingStale = pointer !== undefined;
 }
 

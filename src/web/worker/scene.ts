@@ -8,7 +8,15 @@ import { formatValue } from '../format.js';
 import type { Pair, Picture, Quantity, Span, ViewChoice } from '../protocol.js';
 import { chart, Trace } from './charts.js';
 import { DeviceReader } from './device-reader.js';
-import { type Cut, cellSizes, type FieldReader, type FieldSource, quantityOf, type Shading, type Survey } from './field.js';
+import {
+  type Cut,
+  cellSizes,
+  type FieldReader,
+  type FieldSource,
+  quantityOf,
+  type Shading,
+  type Survey,
+} from './field.js';
 import { HostReader, hostView } from './host-reader.js';
 import type { Grid } from './subject.js';
 
@@ -94,7 +102,10 @@ export class Scene {
       const image = await reader.paintLine(cut, { ...shading, ...range }, view.line);
       return { title: label, x, y: { name: '', ...range }, image, marks };
     }
-    const where = this.describe(cut.box.from, axes.filter((axis) => !shown.includes(axis)));
+    const where = this.describe(
+      cut.box.from,
+      axes.filter((axis) => !shown.includes(axis)),
+    );
     return {
       ...{ title: where ? `${label} at ${where}` : label, x, y, marks, isToScale: true },
       colours: { name: '', low: shading.low, high: shading.high, map: shading.map },
@@ -116,7 +127,9 @@ export class Scene {
   toggleProbe(view: ViewChoice, at: Pair): void {
     const { field, quantity } = this.aim(view);
     const node = this.nodeUnder(view, at);
-    const label = `${labelOf(field, quantity)}(${this.positionOf(node).map((value) => formatValue(value, 3)).join(', ')})`;
+    const label = `${labelOf(field, quantity)}(${this.positionOf(node)
+      .map((value) => formatValue(value, 3))
+      .join(', ')})`;
     const others = this.probes.filter(({ trace }) => trace.label !== label);
     const probe = { field: field.name, quantity, position: this.positionOf(node), trace: new Trace(label) };
     this.probes = others.length < this.probes.length ? others : [...others, probe].slice(-MOST_PROBES);

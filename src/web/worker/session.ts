@@ -59,7 +59,11 @@ export class Session {
     const [started, from, before] = [performance.now(), subject.simulation.time, subject.counts().steps];
     this.scene?.forget();
     await subject.simulation.advance({ steps });
-    const [taken, { time }, elapsed] = [subject.counts().steps - before, subject.simulation, performance.now() - started];
+    const [taken, { time }, elapsed] = [
+      subject.counts().steps - before,
+      subject.simulation,
+      performance.now() - started,
+    ];
     if (taken > 0) this.stepSizes.add(time, (time - from) / taken);
     const kept = Math.exp(-elapsed / RATE_MEMORY);
     timed.steps = kept * timed.steps + taken;
@@ -77,17 +81,23 @@ export class Session {
     const { subject, scene, timed } = this;
     const { simulation, facts } = subject;
     const state: RunState = this.hasFailed ? 'failed' : simulation.done ? 'finished' : isPlaying ? 'running' : 'paused';
-    const counts = subject.counts();
+    const { steps } = subject.counts();
     const isTimeToAsk = state !== 'running' || performance.now() - this.warnings.at > WARNING_INTERVAL;
-    if (isTimeToAsk && counts.steps !== this.warnings.steps)
-      this.warnings = { texts: await subject.warnings(), at: performance.now(), steps: counts.steps };
+    if (isTimeToAsk && steps !== this.warnings.steps)
+      this.warnings = { texts: await subject.warnings(this.retunedAt !== undefined), at: performance.now(), steps };
     const { name, from, to } = facts.time;
     const time: Span = { name: facts.isBeam ? `${name}, m` : name, low: from, high: to > from ? to : from + 1 };
     await scene?.record(simulation.time);
     const { picture, sideView, charts } = await subject.plots(time, view);
     const nodes = (subject.grid?.().axes ?? []).reduce((product, { points }) => product * points, 1);
     return {
-      ...{ state, time: simulation.time, ...counts, warnings: this.warnings.texts, retunedAt: this.retunedAt },
+      ...{
+        state,
+        time: simulation.time,
+        ...subject.counts(),
+        warnings: this.warnings.texts,
+        retunedAt: this.retunedAt,
+      },
       nodesPerSecond: timed.steps > 0 ? (1000 * nodes * timed.steps) / timed.milliseconds : undefined,
       picture: picture ?? (await (scene as Scene).picture(view)),
       sideView,
