@@ -57,6 +57,8 @@ export interface AxisFacts {
 
 export interface RunFacts
   extends Pick<Summary, 'backend' | 'adapter' | 'software' | 'threads' | 'precision' | 'method' | 'spaceOrder'> {
+  /** Where the picture is made, if not on the host. */
+  readonly drawing?: string;
   readonly isBeam: boolean;
   readonly hasEqualSteps: boolean;
   readonly axes: readonly AxisFacts[];

@@ -22,6 +22,8 @@ const BAR = { gap: 12, width: 12, room: 62 };
 /** A plane that is longer than this for its width is stretched to fill the figure. */
 const LONGEST_TO_SCALE = 4;
 
+const PREFIXES: Record<string, string> = { '⁻⁹': 'n', '⁻⁶': 'µ', '⁻³': 'm', '³': 'k' };
+
 export function readTheme(): Theme {
   const style = getComputedStyle(document.documentElement);
   const [panel, ink, muted, line, faint, font, curves] = [
@@ -69,6 +71,11 @@ export const pointIn = ({ left, top, width, height }: Box, [x, y]: Pair): Pair =
   top + (1 - y) * height,
 ];
 
+/** Turns "x, m (×10⁻⁶)" into "x, µm". */
+function withPrefix(title: string): string {
+  return title.replace(/, m \(×10(.+)\)$/, (whole, power) => (PREFIXES[power] ? `, ${PREFIXES[power]}m` : whole));
+}
+
 function write(pen: Pen, text: string, [x, y]: Pair, align: CanvasTextAlign, colour: string): number {
   Object.assign(pen, { textAlign: align, fillStyle: colour });
   pen.fillText(text, x, y);
@@ -82,7 +89,7 @@ function rule(pen: Pen, colour: string, x: number, y: number, width: number, hei
 
 /** Returns the scale of the values, whose title holds any power of ten that its labels leave out. */
 function drawAxes(pen: Pen, box: Box, { x, y, colours }: Picture, theme: Theme): Scale {
-  const [across, up] = [scaleOf(x, box.width / 60), scaleOf(y, box.height / 32)];
+  const [across, up] = [scaleOf(x, box.width / 52), scaleOf(y, box.height / 32)];
   const bottom = box.top + box.height;
   for (const { value, label } of across.ticks) {
     const [at] = pointIn(box, [shareOf(x, value), 0]);
@@ -97,11 +104,17 @@ function drawAxes(pen: Pen, box: Box, { x, y, colours }: Picture, theme: Theme):
     rule(pen, theme.muted, box.left - 4, at, 4, 1);
     widest = Math.max(widest, write(pen, label, [box.left - 7, at + 1], 'right', theme.muted));
   }
-  write(pen, across.title, [box.left + box.width / 2, bottom + 27], 'center', theme.ink);
+  write(pen, withPrefix(across.title), [box.left + box.width / 2, bottom + 27], 'center', theme.ink);
   if (!colours) return up;
   pen.save();
   pen.rotate(-Math.PI / 2);
-  write(pen, up.title, [-box.top - box.height / 2, Math.max(7, box.left - widest - 18)], 'center', theme.ink);
+  write(
+    pen,
+    withPrefix(up.title),
+    [-box.top - box.height / 2, Math.max(7, box.left - widest - 18)],
+    'center',
+    theme.ink,
+  );
   pen.restore();
   return drawColourBar(pen, box, colours, theme);
 }
@@ -129,8 +142,7 @@ function drawContent(pen: Pen, box: Box, { x, y, image, colours, curves = [] }: 
     pen.drawImage(image, ...source, box.left, box.top, box.width, box.height);
   }
   for (const [index, curve] of curves.entries()) {
-    const strokeStyle = colours ? '#ffffffb0' : theme.curves[index % theme.curves.length];
-    Object.assign(pen, { strokeStyle, lineWidth: colours ? 1 : 1.6, lineJoin: 'round' });
+    Object.assign(pen, { strokeStyle: theme.curves[index % theme.curves.length], lineWidth: 1.6, lineJoin: 'round' });
     pen.beginPath();
     for (let at = 0; at < curve.x.length; at++)
       pen.lineTo(...pointIn(box, [shareOf(x, curve.x[at]), shareOf(y, curve.y[at])]));
@@ -168,12 +180,12 @@ export function drawPicture(pen: Pen, size: Pair, picture: Picture, theme: Theme
 
   const line = box.top - 12;
   pen.font = `600 12px ${theme.font}`;
-  const [only] = picture.curves?.length === 1 && !picture.colours ? picture.curves : [];
+  const [only] = picture.curves?.length === 1 ? picture.curves : [];
   const title = only?.label && only.label !== picture.title ? `${picture.title}: ${only.label}` : picture.title;
   let left = picture.colours ? box.left : 12;
-  left += 10 + write(pen, title + values.title, [left, line], 'left', theme.ink);
+  left += 10 + write(pen, withPrefix(title + values.title), [left, line], 'left', theme.ink);
   pen.font = `11px ${theme.font}`;
-  for (const [index, { label }] of (only || picture.colours ? [] : (picture.curves ?? [])).entries()) {
+  for (const [index, { label }] of (only ? [] : (picture.curves ?? [])).entries()) {
     const fits = left + pen.measureText(label).width < size[0] - 12;
     left += 10 + write(pen, fits ? label : '…', [left, line], 'left', theme.curves[index % theme.curves.length]);
     if (!fits) break;

@@ -9,7 +9,7 @@ import type { Fault } from '../protocol.js';
 
 /** The marks that come with CodeMirror are images in data: addresses, which the page's policy does not allow. */
 const THEME = EditorView.theme({
-  '&': { height: '100%', fontSize: '13px' },
+  '&': { height: '100%', fontSize: '12.5px' },
   '&.cm-focused': { outline: 'none' },
   '&.cm-focused .cm-gutters': { boxShadow: 'inset 2px 0 var(--accent)' },
   '.cm-scroller': { fontFamily: 'var(--mono)', lineHeight: '1.55' },

@@ -6,7 +6,7 @@ import { drawMark, drawPicture, plotBox, type Theme, valueAt } from './drawing.j
 export interface FigureEvents {
   theme(): Theme;
   /** The pointer, or the picture under it, has changed. */
-  onPoint(figure: Figure, hasMoved: boolean): void;
+  onPoint(figure: Figure): void;
   onPick?(at: Pair): void;
   onResize?(): void;
 }
@@ -76,7 +76,7 @@ export class Figure {
     this.picture?.image?.close();
     this.picture = picture;
     this.canvas.hidden = !picture;
-    if (this.pointer) this.events.onPoint(this, false);
+    if (this.pointer) this.events.onPoint(this);
     this.drawSoon();
   }
 
@@ -105,7 +105,7 @@ export class Figure {
 
   private point(at: Pair | undefined): void {
     this.pointer = at;
-    this.events.onPoint(this, true);
+    this.events.onPoint(this);
     this.drawSoon();
   }
 

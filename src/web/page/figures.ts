@@ -1,5 +1,5 @@
 // The picture, the side view and the charts, and the line that gives the values under the pointer.
-import type { Command, Frame, ViewChoice } from '../protocol.js';
+import type { Command, Frame, Pair, ViewChoice } from '../protocol.js';
 import { byId, make, setText } from './dom.js';
 import { plotBox, readTheme } from './drawing.js';
 import { Figure, type FigureEvents } from './figure.js';
@@ -16,11 +16,13 @@ export class Figures {
 
   /** `onRestyle` is told when the worker should draw its line at another size or in another colour. */
   constructor(send: (command: Command) => void, onRestyle: () => void) {
+    let sent: Pair | undefined;
     this.events = {
       theme: () => this.theme,
-      onPoint: ({ reading, pointer }, hasMoved) => {
+      onPoint: ({ reading, pointer }) => {
         if (reading !== undefined) this.say(reading);
-        else if (pointer && hasMoved) send({ kind: 'point', at: pointer });
+        else if (pointer && pointer !== sent) send({ kind: 'point', at: pointer });
+        sent = reading === undefined ? pointer : undefined;
       },
     };
     this.main = new Figure(byId('picture'), {

@@ -37,6 +37,7 @@ function factsOf(facts: RunFacts, { steps, rejected, nodesPerSecond }: Frame): R
   return {
     'Back end': `${backendLabel(backend)}, ${precision}${sharing}`,
     Adapter: software ? `${adapter}: software, not a GPU` : adapter,
+    Drawn: facts.drawing,
     Method: spaceOrder ? `${method}, order ${spaceOrder} in space` : method,
     Steps: rejected > 0 ? `${steps}, and ${rejected} rejected` : `${steps}`,
     Speed: speed ? `${speed}${software ? ', emulated on the CPU' : ''}` : undefined,

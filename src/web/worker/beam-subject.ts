@@ -9,6 +9,8 @@ import { shade } from './host-reader.js';
 import type { Aspects, BackendFacts } from './subject.js';
 
 const SIDE_COLUMNS = 400;
+/** Past this ratio of peaks each plane is shaded against its own: a focus would leave the rest of the path black. */
+const WIDEST_CONTRAST = 8;
 /** The cross-section closes in on the beam by halves, while it still holds this many radii and nodes. */
 const CLOSE_UP = { radii: 3, nodes: 48 };
 
@@ -26,13 +28,15 @@ function focusOf({ stage, samples }: Journey): Box {
   };
 }
 
-/** Each plane is shaded against its own peak: a focus would otherwise leave the rest of the path black. */
 async function sidePicture(samples: readonly Sample[], z: Span): Promise<Picture> {
   const { x, intensity } = sideViewOf(samples);
   const [rows, data] = [x.length, intensity.data as Float32Array];
   const image = new ImageData(SIDE_COLUMNS, rows);
   const values = new Float32Array(SIDE_COLUMNS * rows).fill(Number.NaN);
-  const shading = { quantity: 'intensity', map: 'inferno', low: 0, high: 1, peak: 0 } as const;
+  const peaks = samples.map(({ measures }) => measures.peakIntensity);
+  const isByPlane = !(Math.max(...peaks) < WIDEST_CONTRAST * Math.min(...peaks));
+  const high = isByPlane ? 1 : data.reduce((a, b) => Math.max(a, b)) || 1;
+  const shading = { quantity: 'intensity', map: 'inferno', low: 0, high, peak: 0 } as const;
   for (let [column, before] = [0, 0]; column < SIDE_COLUMNS; column++) {
     const position = z.high * (column / (SIDE_COLUMNS - 1));
     if (position > samples[samples.length - 1].z * (1 + 1e-9)) break;
@@ -40,7 +44,7 @@ async function sidePicture(samples: readonly Sample[], z: Span): Promise<Picture
     const after = Math.min(before + 1, samples.length - 1);
     const share = after > before ? (position - samples[before].z) / (samples[after].z - samples[before].z) : 0;
     const line = x.map((_, row) => (1 - share) * data[before * rows + row] + share * data[after * rows + row]);
-    const peak = Math.max(...line) || 1;
+    const peak = (isByPlane && Math.max(...line)) || 1;
     for (let row = 0; row < rows; row++) {
       const pixel = (rows - 1 - row) * SIDE_COLUMNS + column;
       values[pixel] = line[row];
@@ -48,9 +52,9 @@ async function sidePicture(samples: readonly Sample[], z: Span): Promise<Picture
     }
   }
   return {
-    ...{ title: 'Side view, each plane to its peak', x: z, values },
+    ...{ title: isByPlane ? 'Side view, scaled by plane' : 'Side view', x: z, values },
     y: { name: 'x, m', low: x[0], high: x[rows - 1] },
-    colours: { name: '', low: 0, high: 1, map: shading.map },
+    colours: { name: '', low: 0, high, map: shading.map },
     image: await createImageBitmap(image),
   };
 }

@@ -1,10 +1,10 @@
 // Looks at a field on a WebGPU device. Its picture stays on the device; only a survey and single values come back.
-import { BackendError } from '../../../kernels/backend.js';
+
 import { stridesOf, type Triple, volume } from '../../../kernels/space.js';
-import { lossOf } from '../../../kernels/webgpu/adapter.js';
 import type { GpuBuffer } from '../../../kernels/webgpu/buffer.js';
 import { COLOUR_MAPS } from '../colours.js';
 import { type Pair, QUANTITIES, type Quantity, type ViewChoice } from '../protocol.js';
+import { Easel, LOOK_BYTES, RESULT_BYTES } from './easel.js';
 import {
   type Cut,
   cutPatch,
@@ -17,83 +17,7 @@ import {
   type Survey,
   wholePatch,
 } from './field.js';
-import { LINE, MAP, SURVEY, SURVEY_GROUPS } from './shaders.js';
-
-const FORMAT = 'rgba8unorm';
-const LOOK_BYTES = 64;
-const RESULT_BYTES = 16 * SURVEY_GROUPS;
-
-/** What drawing needs on one device, whichever run it serves. */
-class Easel {
-  readonly canvas = new OffscreenCanvas(1, 1);
-  readonly context = this.canvas.getContext('webgpu') as GPUCanvasContext;
-  readonly look: GPUBuffer;
-  readonly results: GPUBuffer;
-  readonly surveyor: GPUComputePipeline;
-  private readonly painters = new Map<string, GPURenderPipeline>();
-  private readonly tables = new Map<string, { from: unknown; buffer: GPUBuffer }>();
-
-  constructor(readonly device: GPUDevice) {
-    this.context.configure({ device, format: FORMAT, alphaMode: 'premultiplied' });
-    this.look = device.createBuffer({ size: LOOK_BYTES, usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST });
-    this.results = device.createBuffer({ size: RESULT_BYTES, usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC });
-    const module = device.createShaderModule({ code: SURVEY });
-    this.surveyor = device.createComputePipeline({ layout: 'auto', compute: { module } });
-  }
-
-  painter(code: string): GPURenderPipeline {
-    if (!this.painters.has(code)) {
-      const module = this.device.createShaderModule({ code });
-      // Where the stretches of a line overlap, the stronger one shows.
-      const stronger: GPUBlendComponent = { operation: 'max', srcFactor: 'one', dstFactor: 'one' };
-      const pipeline = this.device.createRenderPipeline({
-        layout: 'auto',
-        vertex: { module },
-        fragment: { module, targets: [{ format: FORMAT, blend: { color: stronger, alpha: stronger } }] },
-        primitive: { topology: 'triangle-strip' },
-      });
-      this.painters.set(code, pipeline);
-    }
-    return this.painters.get(code) as GPURenderPipeline;
-  }
-
-  /** It is uploaded again only when what it is made `from` is another object. */
-  table(name: 'weights' | 'colours', from: unknown, make: () => Float32Array | Int32Array): GPUBuffer {
-    const held = this.tables.get(name);
-    if (held && held.from === from) return held.buffer;
-    held?.buffer.destroy();
-    const values = make();
-    const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_DST;
-    const buffer = this.device.createBuffer({ size: values.byteLength, usage });
-    this.device.queue.writeBuffer(buffer, 0, values.slice());
-    this.tables.set(name, { from, buffer });
-    return buffer;
-  }
-
-  /** Submits what `record` encodes, and throws if the device objects. */
-  async submit(record: (encoder: GPUCommandEncoder) => void): Promise<void> {
-    const { device } = this;
-    device.pushErrorScope('validation');
-    const encoder = device.createCommandEncoder();
-    record(encoder);
-    device.queue.submit([encoder.finish()]);
-    const error = await device.popErrorScope();
-    if (error) throw new BackendError('failed', `the GPU could not draw: ${error.message}`, 'Use the cpu back end.');
-  }
-
-  async download(bytes: number, record: (encoder: GPUCommandEncoder, to: GPUBuffer) => void): Promise<Float32Array> {
-    const staging = this.device.createBuffer({ size: bytes, usage: GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST });
-    try {
-      await this.submit((encoder) => record(encoder, staging));
-      await staging.mapAsync(GPUMapMode.READ);
-      return new Float32Array(staging.getMappedRange().slice(0));
-    } catch (error) {
-      throw lossOf(this.device) ?? error;
-    } finally {
-      staging.destroy();
-    }
-  }
-}
+import { LINE, MAP, SURVEY_GROUPS } from './shaders.js';
 
 const easels = new WeakMap<GPUDevice, Easel>();
 
@@ -124,7 +48,7 @@ export class DeviceReader implements FieldReader {
       Float32Array.from(weights.flatMap((sizes, slot) => Array.from(sizes, (size) => size / scales[slot]))),
     );
     this.describe(wholePatch(this.source.box, this.strides), { quantity });
-    const partials = await easel.download(RESULT_BYTES, (encoder, staging) => {
+    const bytes = await easel.download(RESULT_BYTES, (encoder, staging) => {
       const pass = encoder.beginComputePass();
       pass.setPipeline(easel.surveyor);
       pass.setBindGroup(0, this.bind(easel.surveyor, [table, easel.results]));
@@ -132,7 +56,7 @@ export class DeviceReader implements FieldReader {
       pass.end();
       encoder.copyBufferToBuffer(easel.results, 0, staging, 0, RESULT_BYTES);
     });
-    const [lows, highs, sums] = [0, 1, 2].map((part) => partials.filter((_, at) => at % 4 === part));
+    const [lows, highs, sums] = [0, 1, 2].map((part) => new Float32Array(bytes).filter((_, at) => at % 4 === part));
     const total = sums.reduce((a, b) => a + b) * scales.reduce((a, b) => a * b);
     return { low: Math.min(...lows), high: Math.max(...highs), total };
   }
@@ -140,7 +64,7 @@ export class DeviceReader implements FieldReader {
   async valuesAt(nodes: readonly Triple[]): Promise<Pair[]> {
     if (nodes.length === 0) return [];
     const parts = this.toImaginary ? [0, this.toImaginary] : [0];
-    const floats = await this.easel.download(8 * nodes.length, (encoder, staging) => {
+    const bytes = await this.easel.download(8 * nodes.length, (encoder, staging) => {
       for (const [at, node] of nodes.entries()) {
         for (const [part, further] of parts.entries()) {
           const offset = this.start + further + offsetOf(node, this.strides);
@@ -148,6 +72,7 @@ export class DeviceReader implements FieldReader {
         }
       }
     });
+    const floats = new Float32Array(bytes);
     return nodes.map((_, at) => [floats[2 * at], floats[2 * at + 1]]);
   }
 
@@ -180,20 +105,12 @@ export class DeviceReader implements FieldReader {
     return this.easel.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries });
   }
 
-  private async paint(code: string, size: Pair, instances: number, more: readonly GPUBuffer[]): Promise<ImageBitmap> {
-    const { canvas, context } = this.easel;
-    if (`${[canvas.width, canvas.height]}` !== `${size}`) [canvas.width, canvas.height] = size;
-    const submitted = this.easel.submit((encoder) => {
+  private paint(code: string, size: Pair, instances: number, more: readonly GPUBuffer[]): Promise<ImageBitmap> {
+    return this.easel.picture(size, (pass) => {
       const painter = this.easel.painter(code);
-      const view = context.getCurrentTexture().createView();
-      const pass = encoder.beginRenderPass({ colorAttachments: [{ view, loadOp: 'clear', storeOp: 'store' }] });
       pass.setPipeline(painter);
       pass.setBindGroup(0, this.bind(painter, more));
       pass.draw(4, instances);
-      pass.end();
     });
-    const image = canvas.transferToImageBitmap();
-    await submitted;
-    return image;
   }
 }

@@ -10,11 +10,14 @@ const BURST = 30;
 const WARNING_INTERVAL = 1000;
 /** Older timings count for less, so that the rate follows the run. */
 const RATE_MEMORY = 2000;
+/** Probes and integrals are taken at every frame, and about this often in the run if that is more. */
+const RECORDS = 200;
 
 export class Session {
   hasFailed = false;
   retunedAt?: number;
   readonly scene?: Scene;
+  private recordDue = Number.NEGATIVE_INFINITY;
   private readonly stepSizes = new Trace('');
   private readonly timed = { steps: 0, milliseconds: 0 };
   private warnings = { at: Number.NEGATIVE_INFINITY, steps: -1, texts: [] as readonly string[] };
@@ -46,9 +49,11 @@ export class Session {
     if (!isBehind()) return false;
     do {
       const affordable = (BURST * this.timed.steps) / this.timed.milliseconds;
-      const wanted = (this.due.time - simulation.time) / (this.stepSizes.y.at(-1) ?? Number.NaN);
+      const wanted =
+        (Math.min(this.due.time, this.recordDue) - simulation.time) / (this.stepSizes.y.at(-1) ?? Number.NaN);
       // Error control waits for every step anyway, and so each one's size can be plotted.
-      await this.step(facts.hasEqualSteps ? Math.ceil(Math.min(affordable, wanted)) || 1 : 1);
+      await this.step(facts.hasEqualSteps ? Math.max(1, Math.ceil(Math.min(affordable, wanted)) || 1) : 1);
+      if (simulation.time >= this.recordDue) await this.record();
     } while (isBehind() && performance.now() - started < BURST);
     return true;
   }
@@ -64,7 +69,8 @@ export class Session {
       subject.simulation,
       performance.now() - started,
     ];
-    if (taken > 0) this.stepSizes.add(time, (time - from) / taken);
+    // A last step is cut to fit, and says nothing about the solution.
+    if (taken > 0 && (before === 0 || !subject.simulation.done)) this.stepSizes.add(time, (time - from) / taken);
     const kept = Math.exp(-elapsed / RATE_MEMORY);
     timed.steps = kept * timed.steps + taken;
     timed.milliseconds = kept * timed.milliseconds + Math.max(0.01, elapsed);
@@ -87,7 +93,7 @@ export class Session {
       this.warnings = { texts: await subject.warnings(this.retunedAt !== undefined), at: performance.now(), steps };
     const { name, from, to } = facts.time;
     const time: Span = { name: facts.isBeam ? `${name}, m` : name, low: from, high: to > from ? to : from + 1 };
-    await scene?.record(simulation.time);
+    await this.record();
     const { picture, sideView, charts } = await subject.plots(time, view);
     const nodes = (subject.grid?.().axes ?? []).reduce((product, { points }) => product * points, 1);
     return {
@@ -104,7 +110,7 @@ export class Session {
       charts: [
         ...charts,
         ...(scene?.charts(time) ?? []),
-        chart('Step size', picture?.x ?? time, [this.stepSizes], 'positive'),
+        chart(facts.isBeam ? 'Step size, m' : 'Step size', picture?.x ?? time, [this.stepSizes], 'positive'),
       ],
     };
   }
@@ -119,5 +125,13 @@ export class Session {
     this.scene?.forget();
     const { re, im } = 're' in field ? field : { re: field, im: undefined };
     return new Blob(Array.from(encodeNpy({ shape: re.shape, re: re.data, im: im?.data }), (chunk) => chunk.slice()));
+  }
+
+  private async record(): Promise<void> {
+    const { simulation, facts } = this.subject;
+    // A GPU would have to stop for this, and a beam measures itself.
+    const isCheap = facts.backend === 'cpu' && !facts.isBeam;
+    this.recordDue = simulation.time + (facts.time.to - facts.time.from) / (isCheap ? RECORDS : 1);
+    await this.scene?.record(simulation.time);
   }
 }

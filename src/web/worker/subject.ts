@@ -1,13 +1,17 @@
 // The three kinds of model, as one thing that the page can run and look at.
+
 import type { Backend } from '../../../kernels/backend.js';
 import type { Box } from '../../../kernels/space.js';
+import { hasHardwareGpu } from '../../../kernels/webgpu/adapter.js';
 import { createTunable, type Tunable } from '../../live/tunable.js';
 import type { Axis } from '../../model/grid.js';
+import { parseModel } from '../../model/source.js';
 import { BeamEngine } from '../../optics/run/engine.js';
 import { GridEngine } from '../../run/grid-engine.js';
 import { engineOf } from '../../run/simulation.js';
 import type { Picture, RunFacts, Span, ViewChoice } from '../protocol.js';
 import { beamSubject } from './beam-subject.js';
+import { copiesPictures, tryCanvas } from './easel.js';
 import type { FieldSource } from './field.js';
 import { gridSubject } from './grid-subject.js';
 import { gridlessSubject } from './gridless-subject.js';
@@ -42,13 +46,18 @@ export interface Aspects {
 
 export type Subject = Tunable & Aspects;
 
-export type BackendFacts = Pick<RunFacts, 'backend' | 'adapter' | 'software' | 'threads' | 'precision'>;
+export type BackendFacts = Pick<RunFacts, 'backend' | 'adapter' | 'software' | 'threads' | 'precision' | 'drawing'>;
 
 function factsOf({ name, adapter, software, threads, precision }: Backend): BackendFacts {
-  return { backend: name, adapter, software, threads, precision };
+  const onDevice = copiesPictures()
+    ? 'on the device, and copied back: this browser cannot show it there'
+    : 'on the device';
+  return { backend: name, adapter, software, threads, precision, drawing: name === 'webgpu' ? onDevice : undefined };
 }
 
 export async function openSubject(text: string): Promise<Subject> {
+  const { backend = 'auto' } = parseModel(text).solver ?? {};
+  if (backend === 'webgpu' || (backend === 'auto' && (await hasHardwareGpu()))) await tryCanvas();
   const tunable = await createTunable(text);
   const engine = engineOf(tunable.simulation);
   // The page's own passes must come after the set-up's.
