@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { delimiter, join } from 'node:path';
 import { build } from 'esbuild';
@@ -21,8 +21,13 @@ const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-E
 
 export const browserTest = testNeeding(executablePath ? undefined : 'Chromium is not on PATH, and CHROMIUM is not set');
 
-/** Chromium, and a server of pages in which `window.linesweep` is the bundle of `entry`. */
-export async function openBrowser(entry) {
+export const hasBrowser = executablePath !== undefined;
+
+/**
+ * Chromium, and a server of pages in which `window.linesweep` is the bundle of `entry`. Under /static/ it is a plain
+ * host of the built page.
+ */
+export async function openBrowser(entry, flags = []) {
   const bundle = await build({
     entryPoints: [entry],
     bundle: true,
@@ -31,8 +36,12 @@ export async function openBrowser(entry) {
     write: false,
     logLevel: 'silent',
   });
-  const browser = await chromium.launch({ executablePath, args: FLAGS });
+  const browser = await chromium.launch({ executablePath, args: [...FLAGS, ...flags] });
   const server = createServer(({ url }, response) => {
+    if (url.startsWith('/static/')) {
+      const type = { js: 'text/javascript', svg: 'image/svg+xml' }[url.split('.')[1]] ?? `text/${url.split('.')[1]}`;
+      return response.writeHead(200, { 'Content-Type': type }).end(readFileSync(url.replace('/static', 'dist/web')));
+    }
     const isScript = url.endsWith('.js');
     response.writeHead(200, {
       'Content-Type': isScript ? 'text/javascript' : 'text/html',

@@ -1,0 +1,203 @@
+// The page in Chromium, served by the command. One tab is used throughout, so each test opens its own model.
+import { readdirSync } from 'node:fs';
+import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { solve } from '../../src/index.js';
+import { decodeNpy } from '../../src/io/npy.js';
+import { resultFiles } from '../../src/io/result-files.js';
+import { browserTest, hasBrowser, openBrowser } from '../support/page.js';
+import { linkTo, startServer, visitorOf } from './support.js';
+
+const DECAY = `grid:
+  x: { from: 0, to: 1, points: 21 }
+parameters:
+  rate: 1
+initial: { u: 1 + x }
+time: { to: 1, steps: 100 }
+equations: u_t = -rate*u
+`;
+
+const BEAM = `beam:
+  wavelength: 1 um
+  window: [60 um, 50 um]
+  points: [20, 16]
+  boundary: reflecting
+  samples: 2
+  source: { type: gaussian, waist: 10 um, offset: [6 um, 3 um] }
+  path: [{ type: space, length: 0.1 mm, steps: 4 }]
+`;
+
+const REACTION = `grid:
+  x: { from: 0, to: 1, points: 12, periodic: true }
+  y: { from: 0, to: 1, points: 8, periodic: true }
+parameters: { feed: 0.03 }
+equations: [u_t = 0.002*laplace(u) - u*v^2 + feed*(1 - u), v_t = 0.001*laplace(v) + u*v^2 - 3*feed*v]
+initial: { u: 0.6 + 0.2*sin(2*pi*x) + 0.1*sin(2*pi*y), v: 0.3 }
+time: { to: 1, steps: 2 }
+`;
+
+/** With these, Chromium can show a WebGPU canvas as well as compute. */
+const VULKAN = ['--enable-features=Vulkan', '--use-vulkan=swiftshader', '--disable-gpu-compositing'];
+
+let [browser, server, page, visitor] = [];
+const requests = [];
+
+async function arrive(go) {
+  await go();
+  await page.selectOption('#pace', '0');
+}
+
+beforeAll(async () => {
+  if (!hasBrowser) return;
+  [browser, server] = await Promise.all([openBrowser('dist/src/index.js', process.env.VK ? process.env.VK.split(' ') : VULKAN), startServer()]);
+  ({ page } = browser);
+  visitor = visitorOf(page);
+  page.on('request', (request) => requests.push(request.url()));
+  await page.setViewportSize({ width: 840, height: 640 });
+  await arrive(() => page.goto(server.address + linkTo(`${DECAY}solver: { threads: 2 }`)));
+}, 120000);
+
+afterEach(() => expect(browser?.complaints.splice(0) ?? []).toEqual([]));
+
+afterAll(async () => {
+  server?.stop();
+  await browser?.close();
+}, 60000);
+
+const lastValue = async () => decodeNpy(await visitor.download('u.npy')).re.at(-1);
+const meanGap = (a, b) => a.reduce((total, value, at) => total + Math.abs(value - b[at]), 0) / a.length;
+
+browserTest('it loads from its own server alone, runs on threads, and has every built-in problem', async () => {
+  await visitor.until('#state', /Finished/);
+  expect(await page.textContent('#facts')).toMatch(/CPU, f64, 2 threads.*nodes a second/);
+  expect(requests.filter((url) => !url.replace('blob:', '').startsWith(server.address))).toEqual([]);
+  await visitor.press('#open-gallery');
+  const names = await page.locator('#shelves strong').allTextContents();
+  expect(names.map((name) => `${name}.yaml`).sort()).toEqual(readdirSync('problems').sort());
+  await visitor.press('#shelves strong:text-is("prothero-robinson")');
+  await visitor.until('#facts', /steps a second/);
+});
+
+for (const [name, model, field] of [
+  ['a beam', BEAM, 'A'],
+  ['a reaction', REACTION, 'v'],
+]) {
+  browserTest(`${name} gives the command's values and one picture on every back end`, async () => {
+    const wanted = decodeNpy(Buffer.concat([...resultFiles(await solve(model)).get(`${field}.npy`)].map(Buffer.from)));
+    let picture;
+    for (const [backend, facts, tolerance] of [
+      ['cpu', /CPU, f64/, 1e-13],
+      ['webgpu', /WebGPU, f32.*software, not a GPU.*on the deviceMethod.*emulated/, 1e-5],
+      ['gpujs', /WebGL 2, f32.*software, not a GPU/, 1e-5],
+    ]) {
+      await visitor.open(`${model}solver: { backend: ${backend} }`);
+      expect(await page.textContent('#facts')).toMatch(facts);
+      const got = decodeNpy(await visitor.download(`${field}.npy`));
+      expect(got.shape).toEqual(wanted.shape);
+      for (const part of wanted.im ? ['re', 'im'] : ['re'])
+        expect(Math.max(...got[part].map((value, at) => Math.abs(value - wanted[part][at])))).toBeLessThan(tolerance);
+      // The lines of text under it differ in length, so the picture is given one size.
+      await page.locator('#pictures').evaluate(({ style }) => style.setProperty('flex', '0 0 300px'));
+      await visitor.colours();
+      picture ??= await visitor.colours();
+      expect(meanGap(await visitor.colours(), picture)).toBeLessThan(0.5);
+      expect(Math.min(...picture)).toBeLessThan(60);
+    }
+  });
+}
+
+browserTest('an edit changes the result, and an error is marked on its line beside the last good run', async () => {
+  await visitor.open(DECAY);
+  expect(await lastValue()).toBeCloseTo(2 * Math.exp(-1), 4);
+  await page.focus('.cm-content');
+  for (const key of ['Control+End', 'Backspace']) await page.keyboard.press(key);
+  await page.keyboard.type('*typo');
+  await visitor.until('#fault', /Line 7.*nknown name "typo"/s);
+  expect(await page.locator('.cm-line').nth(6).locator('.cm-lintRange-error').textContent()).toBe('typo');
+  expect(await lastValue()).toBeCloseTo(2 * Math.exp(-1), 4);
+  for (const _ of 'typo') await page.keyboard.press('Backspace');
+  await page.keyboard.type('2');
+  await page.locator('#fault').waitFor({ state: 'hidden' });
+  await visitor.until('#state', /Finished/);
+  expect(await lastValue()).toBeCloseTo(2 * Math.exp(-2), 4);
+  expect(await page.locator('.cm-lintRange-error').count()).toBe(0);
+});
+
+browserTest('by keyboard, a slider acts on the run under way, and the picture gives its values', async () => {
+  await visitor.press('#step');
+  await visitor.open(DECAY, '#state', /Paused/);
+  await page.focus('#step');
+  for (let step = 0; step < 10; step++) await page.keyboard.press('Enter');
+  await visitor.until('#clock', /t = 0.1 of/);
+  await page.focus('#parameter-rate');
+  await page.keyboard.press('Home');
+  await visitor.until('#warnings', /changed since t = 0.1/);
+  await page.keyboard.press('Control+Enter');
+  await visitor.until('#state', /Finished/);
+  expect(`${await visitor.download('model.yaml')}`).toBe(DECAY.replace('rate: 1', 'rate: 0.1'));
+  await page.focus('#picture');
+  await page.keyboard.press('Enter');
+  await visitor.until('#reading', new RegExp(`x = 0.5: +u = ${`${1.5 * Math.exp(-0.1 - 0.09)}`.slice(0, 6)}`));
+  await page.locator('canvas[aria-label="Probes against t"]').waitFor();
+  expect(`${(await visitor.download('picture.png')).subarray(1, 4)}`).toBe('PNG');
+});
+
+browserTest('a lost device is reported, and the run restarts', async () => {
+  await visitor.open(`${DECAY.replace('100', '2')}solver: { backend: webgpu }`);
+  const worker = page.workers().find((each) => each.url().endsWith('worker.js'));
+  await worker.evaluate(() => {
+    const { createCommandEncoder } = GPUDevice.prototype;
+    GPUDevice.prototype.createCommandEncoder = function () {
+      GPUDevice.prototype.createCommandEncoder = createCommandEncoder;
+      this.destroy();
+      return this.createCommandEncoder();
+    };
+  });
+  await page.dispatchEvent('#pace', 'change');
+  await visitor.until('#fault', /GPU was lost/);
+  await visitor.press('#fault-action');
+  await visitor.until('#state', /Finished/);
+  expect(await lastValue()).toBeCloseTo(2 * 0.6 ** 2, 5);
+});
+
+browserTest('a link is only data, and a huge grid asks first', async () => {
+  const markup = '<img src=x onerror="window.wasRun = true">';
+  await visitor.open(`${DECAY}description: '${markup}'`, '#description', /<img/);
+  await visitor.open(`${DECAY}'${markup}': 1`, '#fault', /<img/);
+  expect(await page.evaluate(() => [window.wasRun, document.images.length])).toEqual([undefined, 1]);
+  await visitor.open(REACTION.replace(/points: \d+/g, 'points: 5000'), '#fault', /5000 × 5000 nodes.*Run it anyway/s);
+  await visitor.open(BEAM.replace('[20, 16]', '8000'), '#fault', /8000 × 8000 nodes/);
+  expect(await page.textContent('#facts')).toMatch(/Steps100/);
+});
+
+browserTest('the benchmark gives a step beside a copy, and calls a software adapter what it is', async () => {
+  await visitor.press('#open-benchmark');
+  await visitor.until('#benchmark-notes', /not GPU times/);
+  const [name, grid, ...figures] = await page.locator('#timings tr:nth-child(2) td').allTextContents();
+  await page.keyboard.press('Escape');
+  expect([name, grid]).toEqual(['WebGPU, f32 (software)', '256²']);
+  expect(Math.min(...figures.map(Number.parseFloat))).toBeGreaterThan(0);
+  expect(Number(figures.at(-1).replace('−', '-'))).toBeLessThan(1e-4);
+});
+
+browserTest('a link round-trips to a static host, where the cpu has one thread', async () => {
+  const text = `# ψ, 𝜓 and ünïcode\n${DECAY}solver: { threads: 2 }\n`;
+  await visitor.open(text, '#state', /Paused/);
+  await page.evaluate(() => history.replaceState(null, '', '#'));
+  await visitor.press('#share');
+  await visitor.until('#toast', /link/);
+  await arrive(() => browser.visit(`/static/index.html${new URL(page.url()).hash}`));
+  await visitor.until('#state', /Finished/);
+  expect(`${await visitor.download('model.yaml')}`).toBe(text);
+  expect(await page.textContent('#facts')).toMatch(/1 thread/);
+});
+
+browserTest("the library's main entry point runs on a page's own thread", async () => {
+  await browser.visit('/isolated');
+  const model = `${REACTION}solver: { threads: 2 }`;
+  const { threads, v } = await page.evaluate(async (text) => {
+    const { summary, fields } = await window.linesweep.solve(text);
+    return { threads: summary.threads, v: [...fields.v.data] };
+  }, model);
+  expect(threads).toBe(2);
+  expect(meanGap(v, (await solve(model)).fields.v.data)).toBeLessThan(1e-14);
+});

@@ -1,0 +1,54 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { deflateSync } from 'node:zlib';
+import { MAIN } from '../support/command.js';
+
+/** `linesweep serve`, on a free port. */
+export async function startServer() {
+  const child = spawn(process.execPath, [MAIN, 'serve', '--port', '0']);
+  const [line] = await once(child.stdout, 'data');
+  return { address: `${line}`.match(/http:\S+/)[0], stop: () => child.kill() };
+}
+
+/** Written apart from the page's own code, which pins the stored format. */
+export const linkTo = (text) => `#model=1.${deflateSync(text).toString('base64url')}`;
+
+/** Works the page as a visitor does. */
+export function visitorOf(page) {
+  const until = (selector, pattern) =>
+    page.waitForFunction(
+      ([selector, source]) => {
+        const element = document.querySelector(selector);
+        return element?.checkVisibility() && new RegExp(source, 's').test(element.textContent);
+      },
+      [selector, pattern.source],
+      { polling: 50, timeout: Number(process.env.TMO ?? 120000) },
+    );
+  const visitor = {
+    until,
+    press: (selector) => page.dispatchEvent(selector, 'click'),
+    /** Opens a model by its link, and waits for the page's answer. */
+    async open(text, selector = '#state', answer = /Finished/) {
+      await page.evaluate((fragment) => {
+        document.getElementById('state').textContent = '';
+        location.hash = fragment;
+      }, linkTo(text));
+      await until(selector, answer);
+    },
+    async download(name) {
+      await visitor.press('#open-downloads');
+      const [file] = await Promise.all([page.waitForEvent('download'), visitor.press(`#files strong:text-is("${name}")`)]);
+      return readFileSync(await file.path());
+    },
+    /** The colours of the picture on a coarse lattice, once it has been drawn. */
+    colours: () =>
+      page.evaluate(async () => {
+        await new Promise(requestAnimationFrame);
+        const small = new OffscreenCanvas(40, 30).getContext('2d', { willReadFrequently: true });
+        small.drawImage(document.getElementById('picture'), 0, 0, 40, 30);
+        return [...small.getImageData(0, 0, 40, 30).data];
+      }),
+  };
+  return visitor;
+}
