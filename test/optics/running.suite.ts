@@ -5,11 +5,11 @@ import { expect, test, vi } from 'vitest';
 import { beamFiles, beamReport } from '../../src/cli/beam-files.js';
 import { modes } from '../../src/cli/modes.js';
 import { applyAssignments } from '../../src/cli/overrides.js';
+import { createSimulation } from '../../src/index.js';
 import { decodeNpy } from '../../src/io/npy.js';
 import { loadModel } from '../../src/model/load.js';
 import type { BeamElement, BeamModel } from '../../src/optics/model/types.js';
 import { Device } from '../../src/optics/propagation/device.js';
-import { createBeamSimulation } from '../../src/optics/run/simulation.js';
 import { emptyFolder } from '../support/command.js';
 import { CPU32, GPUJS, WEBGPU } from '../support/devices.js';
 import {
@@ -38,7 +38,7 @@ const FREE: Overrides = {
 };
 
 test('a beam is advanced piece by piece, and can be stopped', async () => {
-  const simulation = await createBeamSimulation(modelOf(FREE));
+  const simulation = await createSimulation(modelOf(FREE));
   await simulation.advance({ steps: 7 });
   expect(simulation.time).toBeCloseTo(0.07, 14);
   await simulation.advance({ to: 0.333 });
@@ -50,7 +50,7 @@ test('a beam is advanced piece by piece, and can be stopped', async () => {
       product(throughMatrix(0.6e-3, [1, 0.333, 0, 1]), () => [1, 0]),
     ),
   ).toBeLessThan(1e-4);
-  await expect(simulation.advance({ to: 2 })).rejects.toThrow(/give a z from 0.333 to 1/);
+  await expect(simulation.advance({ to: 2 })).rejects.toThrow(/from 0.333 to 1/);
   await expect(simulation.advance({ signal: AbortSignal.abort('halt') })).rejects.toBe('halt');
   expect(simulation.done).toBe(false);
   const fractions: number[] = [];
@@ -66,6 +66,15 @@ test('a beam is advanced piece by piece, and can be stopped', async () => {
   ).toBeLessThan(1e-4);
   simulation.dispose();
   await expect(simulation.result()).rejects.toThrow(/disposed/);
+});
+
+test('the result does not depend on the speed of the machine', async () => {
+  const beam: Overrides = { ...FREE, path: [{ type: 'medium', length: 1, steps: 40, index: '1 + 1e-3*x*z^2' }] };
+  const quick = await run(beam);
+  let time = 0;
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => 1000 * time++);
+  const slow = await run(beam).finally(() => clock.mockRestore());
+  expect(distance(slow.fields.A, quick.fields.A)).toBe(0);
 });
 
 test('the side view is the intensity at y = 0', async () => {
@@ -89,7 +98,7 @@ test('elements that differ only in their numbers share their kernels, and the fi
       },
     ]).flat();
     const seen = vi.spyOn(Device.prototype, 'buffer');
-    const simulation = await createBeamSimulation(
+    const simulation = await createSimulation(
       modelOf({ ...FIBRE_WINDOW, points: 24, source: { type: 'gaussian', waist: '6 um' }, path }),
     );
     const device = seen.mock.contexts[0] as Device;
@@ -135,8 +144,8 @@ for (const { name, test: testOn, solver } of [CPU32, WEBGPU, GPUJS]) {
 }
 
 const STUDIES: Record<string, [settings: string[], warnings: RegExp[]]> = {
-  'beam-focus': [['beam.source.waist=2 mm', 'beam.window=16 mm', 'beam.points=1024'], []],
-  'beam-fibre': [['beam.points=56', 'beam.tolerance=0.03'], []],
+  'beam-focus': [['beam.source.waist=2 mm', 'beam.window=16 mm', 'beam.points=1024', 'beam.samples=10'], []],
+  'beam-fibre': [['beam.points=56', 'beam.tolerance=0.03', 'beam.samples=10'], []],
   'beam-coupler': [[], []],
   'beam-kerr': [[], [/1.53 times the critical power/]],
   'beam-turbulence': [['beam.points=96', 'beam.samples=4', 'parameters.gap=100 m', 'beam.window=30 cm'], []],
