@@ -35,6 +35,8 @@ export type ColourMapName = 'viridis' | 'inferno' | 'diverging' | 'cyclic';
 
 export interface Picture {
   readonly title: string;
+  /** Written inside the axes. */
+  readonly remark?: string;
   readonly x: Span;
   readonly y: Span;
   /** It fills the axes. With `colours`, the centres of its outer pixels lie on their ends. */

@@ -7,7 +7,11 @@ import { CPU64, GPUJS, WEBGPU } from '../support/devices.js';
 import { axis, difference, errorOf, valuesOf } from '../support/models.js';
 
 const text = (model, parameters, solver = {}) =>
-  JSON.stringify({ ...model, parameters: { ...model.parameters, ...parameters }, solver: { ...model.solver, ...solver } });
+  JSON.stringify({
+    ...model,
+    parameters: { ...model.parameters, ...parameters },
+    solver: { ...model.solver, ...solver },
+  });
 
 /** Runs to `at`, changes the parameters, and runs to the end with nothing compiled. */
 async function retuned(model, parameters, at, solver = {}) {
@@ -125,7 +129,8 @@ test('a parameter that cannot act live says why, and the run goes on as it was',
   const { simulation, retune, parameters: found } = await createTunable(text(model));
   const reasons = { L: /grid/, end: /span/, size: /start/, power: /power/, none: /at 0/, on: /jump/ };
   expect(found.filter(({ obstacle }) => !obstacle).map(({ name }) => name)).toEqual(['D']);
-  for (const [name, reason] of Object.entries(reasons)) expect(await retune(text(model, { [name]: 3 }))).toMatch(reason);
+  for (const [name, reason] of Object.entries(reasons))
+    expect(await retune(text(model, { [name]: 3 }))).toMatch(reason);
   expect(await retune(text(model, { D: -1 }))).toMatch(/another scheme/);
   expect(await retune(text(model, { D: 0 }))).toMatch(/at 0/);
   expect(await retune(text({ ...model, initial: { u: 0 } }, { D: 2 }))).toMatch(/other ways/);

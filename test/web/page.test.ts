@@ -48,11 +48,14 @@ async function arrive(go) {
 
 beforeAll(async () => {
   if (!hasBrowser) return;
-  [browser, server] = await Promise.all([openBrowser('dist/src/index.js', process.env.VK ? process.env.VK.split(' ') : VULKAN), startServer()]);
+  [browser, server] = await Promise.all([
+    openBrowser('dist/src/index.js', process.env.VK ? process.env.VK.split(' ') : VULKAN),
+    startServer(),
+  ]);
   ({ page } = browser);
   visitor = visitorOf(page);
   page.on('request', (request) => requests.push(request.url()));
-  await page.setViewportSize({ width: 840, height: 640 });
+  await page.setViewportSize({ width: 800, height: 640 });
   await arrive(() => page.goto(server.address + linkTo(`${DECAY}solver: { threads: 2 }`)));
 }, 120000);
 
@@ -74,7 +77,7 @@ browserTest('it loads from its own server alone, runs on threads, and has every 
   const names = await page.locator('#shelves strong').allTextContents();
   expect(names.map((name) => `${name}.yaml`).sort()).toEqual(readdirSync('problems').sort());
   await visitor.press('#shelves strong:text-is("prothero-robinson")');
-  await visitor.until('#facts', /steps a second/);
+  await visitor.until('footer', /steps a second/);
 });
 
 for (const [name, model, field] of [

@@ -24,7 +24,14 @@ test('the page is served on 127.0.0.1, isolated, and only its worker may compile
 });
 
 test('nothing else is served', async () => {
-  for (const path of ['/../model.schema.json', '/%2e%2e/model.schema.json', '/..%5cmodel.schema.json', '//', '/%', '/src'])
+  for (const path of [
+    '/../model.schema.json',
+    '/%2e%2e/model.schema.json',
+    '/..%5cmodel.schema.json',
+    '//',
+    '/%',
+    '/src',
+  ])
     expect((await ask(path)).statusCode).toBe(404);
   expect((await ask('/', { method: 'POST' })).statusCode).toBe(405);
   for (const [host, status] of Object.entries({ 'localhost:1': 200, 'other.test': 403, 'localhost.other.test': 403 }))
@@ -32,6 +39,12 @@ test('nothing else is served', async () => {
 });
 
 test('a port that is taken, or is no port, is refused with the remedy', () => {
-  expect(linesweep('.', ['serve', '--port', port])).toMatchObject({ status: 1, stderr: expect.stringMatching(/in use/) });
-  expect(linesweep('.', ['serve', '--port', '1e9'])).toMatchObject({ status: 2, stderr: expect.stringMatching(/65535/) });
+  expect(linesweep('.', ['serve', '--port', port])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/in use/),
+  });
+  expect(linesweep('.', ['serve', '--port', '1e9'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/65535/),
+  });
 });

@@ -38,7 +38,10 @@ export function visitorOf(page) {
     },
     async download(name) {
       await visitor.press('#open-downloads');
-      const [file] = await Promise.all([page.waitForEvent('download'), visitor.press(`#files strong:text-is("${name}")`)]);
+      const [file] = await Promise.all([
+        page.waitForEvent('download'),
+        visitor.press(`#files strong:text-is("${name}")`),
+      ]);
       return readFileSync(await file.path());
     },
     /** The colours of the picture on a coarse lattice, once it has been drawn. */

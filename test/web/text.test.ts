@@ -16,7 +16,8 @@ test('any text survives a link, and a link of version 1 stays readable', async (
 
 test('a link that is cut short, too new or a bomb is refused', async () => {
   const whole = await fragmentOf('equations: u_t = -u');
-  for (const broken of [whole.slice(0, -4), '#model=1.%%', '#model=']) await expect(modelIn(broken)).rejects.toThrow(/cut short/);
+  for (const broken of [whole.slice(0, -4), '#model=1.%%', '#model='])
+    await expect(modelIn(broken)).rejects.toThrow(/cut short/);
   await expect(modelIn(whole.replace('=1.', '=2.'))).rejects.toThrow(/version 2/);
   await expect(modelIn(await fragmentOf(' '.repeat(2 ** 21)))).rejects.toThrow(/1 MiB/);
 });
@@ -24,7 +25,14 @@ test('a link that is cut short, too new or a bomb is refused', async () => {
 test('a control changes one value, and keeps the rest of the text', () => {
   const text = '# note\nparameters: { w:   "2 um" } # width\nsolver:\n';
   expect(new ModelText(text).with(['parameters', 'w'], '3 um').text).toBe(text.replace('2 um', '3 um'));
-  for (const given of [text, '{ "time": { "to": 1 } }', 'time: &same { to: 1 }\nsolver: *same']) {
+  for (const kept of ['a: # b\n  c: 1\n', 'solver: # b\n    threads: 1\n', 'solver: {threads: 1} # b'])
+    expect(new ModelText(kept).with(['solver', 'method'], 'auto').text).toMatch(/^\w+: .*# b/);
+  for (const given of [
+    text,
+    'solver:\n    threads: 1\n',
+    '{ "time": { "to": 1 } }',
+    'time: &same { to: 1 }\nsolver: *same',
+  ]) {
     const before = parse(given);
     const { text: changed } = new ModelText(given).with(['solver', 'backend'], 'cpu');
     expect(parse(changed)).toEqual({ ...before, solver: { ...before.solver, backend: 'cpu' } });

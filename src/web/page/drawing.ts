@@ -178,6 +178,7 @@ export function drawPicture(pen: Pen, size: Pair, picture: Picture, theme: Theme
   pen.strokeRect(box.left - 0.5, box.top - 0.5, box.width + 1, box.height + 1);
   for (const { at, index } of picture.marks ?? []) drawMark(pen, box, picture, at, theme.curves[index], theme);
 
+  write(pen, picture.remark ?? '', [box.left + box.width - 6, box.top + 11], 'right', theme.muted);
   const line = box.top - 12;
   pen.font = `600 12px ${theme.font}`;
   const [only] = picture.curves?.length === 1 ? picture.curves : [];

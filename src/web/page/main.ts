@@ -83,6 +83,7 @@ class Page {
     try {
       this.open((await modelIn(location.hash)) ?? OPENING_MODEL);
     } catch (error) {
+      this.settle();
       showNotice(
         noticeOf(error as ModelError, '', { label: 'Open the gallery', run: () => byId('open-gallery').click() }),
       );
@@ -179,7 +180,7 @@ class Page {
         this.askFirst(report.size, report.demand);
         break;
       case 'failed':
-        this.state = 'failed';
+        [this.state, this.isLoading] = ['failed', false];
         showNotice(noticeOf(report.fault, 'The run has stopped', { label: 'Restart', run: () => this.load() }));
         break;
       case 'frame':

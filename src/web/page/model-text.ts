@@ -3,6 +3,8 @@ import { type Document, isCollection, isMap, isScalar, isSeq, parseDocument } fr
 
 export type Key = readonly (string | number)[];
 
+type Value = string | number | readonly number[];
+
 export class ModelText {
   private readonly document: Document;
 
@@ -31,8 +33,8 @@ export class ModelText {
     return isMap(node) ? node.items.map((item) => String(item.key)) : [];
   }
 
-  /** Only a value that is new, or a list, has the text laid out afresh. */
-  with(key: Key, value: string | number | readonly number[]): ModelText {
+  /** The text is laid out afresh only if the value cannot simply be written into it. */
+  with(key: Key, value: Value): ModelText {
     const { text } = this;
     const node = this.document.getIn(key, true);
     if (isScalar(node) && node.range && node.value !== null && typeof value !== 'object') {
@@ -41,6 +43,27 @@ export class ModelText {
         text.slice(0, node.range[0]) + (isQuoted ? `"${value}"` : value) + text.slice(node.range[1]),
       );
     }
+    return (node === undefined && this.inserted(key, value)) || this.laidOut(key, value);
+  }
+
+  /** For a key in a section that has others, or in a section that the model lacks. */
+  private inserted([section, name, ...deeper]: Key, value: Value): ModelText | undefined {
+    const { text, document } = this;
+    const [root, parent] = [document.contents, document.get(section, true)];
+    const entry = `${name}: ${typeof value === 'object' ? `[${value.join(', ')}]` : value}`;
+    const start = isMap(parent) && isScalar(parent.items[0]?.key) ? parent.items[0].key.range?.[0] : undefined;
+    if (deeper.length > 0 || !isMap(root)) return undefined;
+    let changed: string | undefined;
+    if (parent === undefined && !root.flow) changed = `${text.trimEnd()}\n\n${section}:\n  ${entry}\n`;
+    if (isMap(parent) && start !== undefined) {
+      const gap = parent.flow ? ', ' : `\n${' '.repeat(start - text.lastIndexOf('\n', start) - 1)}`;
+      changed = text.slice(0, start) + entry + gap + text.slice(start);
+    }
+    const model = new ModelText(changed ?? '');
+    return model.has([section, name]) ? model : undefined;
+  }
+
+  private laidOut(key: Key, value: Value): ModelText {
     const document = this.document.clone();
     for (const depth of key.keys()) {
       const above = key.slice(0, depth);

@@ -36,7 +36,11 @@ export class Runner {
   load(request: Omit<Load, 'kind' | 'id'>): void {
     this.latest = { ...request, kind: 'load', id: (this.latest?.id ?? 0) + 1 };
     this.send(this.latest);
-    if (this.isReady) this.watchdog ??= window.setTimeout(() => this.replace(), PATIENCE_MILLISECONDS);
+    if (this.isReady) this.watch();
+  }
+
+  private watch(): void {
+    this.watchdog ??= window.setTimeout(() => this.replace(), PATIENCE_MILLISECONDS);
   }
 
   private start(): Worker {
@@ -44,6 +48,7 @@ export class Runner {
       if (report.kind === 'ready') this.isReady = true;
       if (report.kind === 'received') this.watchdog = void clearTimeout(this.watchdog);
       const isLatest = !('id' in report) || report.id === this.latest?.id;
+      if (report.kind === 'received' && !isLatest) this.watch();
       if (isLatest || report.kind === 'started') this.onReport(report, isLatest);
     });
   }

@@ -43,8 +43,12 @@ async function secondsEach(repeat: (count: number) => Promise<void>): Promise<nu
     return (performance.now() - started) / 1000;
   };
   await repeat(1);
-  let count = 1;
-  while (count < MOST_IN_A_ROUND && (await timed(count)) < ROUND / 2) count *= 2;
+  let [count, seconds] = [1, await timed(1)];
+  if (seconds > ROUND) return seconds;
+  while (count < MOST_IN_A_ROUND && seconds < ROUND / 2) {
+    count *= 2;
+    seconds = await timed(count);
+  }
   const rounds: number[] = [];
   while (rounds.length < ROUNDS) rounds.push((await timed(count)) / count);
   return rounds.sort((a, b) => a - b)[ROUNDS >> 1];

@@ -1,9 +1,12 @@
 // Quantities against time, cut down to what a screen can show.
 import { drawable, padded, type Range } from '../../io/plot/ticks.js';
+import { formatValue } from '../format.js';
 import type { Curve, Picture, Span } from '../protocol.js';
 
 const CHART_COLUMNS = 600;
 const MOST_KEPT = 1 << 13;
+/** A quantity that varies by less than this share is drawn as a level line, and its drift is given as a figure. */
+const STEADY = 1e-3;
 
 /** The ends, and the lowest and highest value of each of `columns` equal runs, in order: no peak is lost. */
 export function keptIndices(values: ArrayLike<number>, columns: number): number[] {
@@ -34,11 +37,15 @@ export class Trace implements Curve {
 
   constructor(readonly label: string) {}
 
-  /** A second value at one time replaces the first. */
+  /** It replaces any at the same time or later: a run that fails goes back to its last sound state. */
   add(time: number, value: number): void {
-    const at = this.x.length - Number(this.x.at(-1) === time);
-    [this.x[at], this.y[at]] = [time, value];
-    if (at > MOST_KEPT) ({ x: this.x, y: this.y } = thinned(this, MOST_KEPT / 4));
+    this.keepWhile((each) => each < time);
+    this.y.push(value);
+    if (this.x.push(time) > MOST_KEPT) ({ x: this.x, y: this.y } = thinned(this, MOST_KEPT / 4));
+  }
+
+  keepWhile(isKept: (time: number) => boolean): void {
+    this.x.length = this.y.length = this.x.findLastIndex(isKept) + 1;
   }
 }
 
@@ -54,6 +61,11 @@ function rangeOf(values: readonly number[]): Range {
 export function chart(title: string, time: Span, all: readonly Curve[], sign: 'positive' | 'any' = 'any'): Picture {
   const curves = all.map((curve) => thinned(curve, CHART_COLUMNS));
   const { low, high } = rangeOf(curves.flatMap(({ y }) => y));
+  const drift = (high - low) / Math.max(-low, high);
+  if (sign === 'any' && drift < STEADY && curves[0].x.length > 1) {
+    const y = { name: '', low: low - STEADY * Math.abs(low), high: high + STEADY * Math.abs(high) };
+    return { title, remark: `steady to ${formatValue(drift, 1)}`, x: time, y, curves };
+  }
   const y =
     sign === 'any'
       ? padded(drawable({ low, high }), 0.08)

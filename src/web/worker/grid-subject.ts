@@ -8,8 +8,7 @@ import type { Aspects, BackendFacts, Grid } from './subject.js';
 /** Each of the model's integrals has a chart of its own, so that a drift in one shows, up to this many. */
 const MOST_INTEGRAL_CHARTS = 3;
 
-export function gridSubject(engine: GridEngine, backend: BackendFacts): Aspects {
-  const { assembly, monitor } = engine;
+export function gridSubject({ assembly, monitor }: GridEngine, backend: BackendFacts): Aspects {
   const { analysis, plan, stepper, watch } = assembly;
   const { axes, time, recording } = analysis.problem;
   const [probes, integrals] = [true, false].map((isProbe) =>
@@ -37,8 +36,6 @@ export function gridSubject(engine: GridEngine, backend: BackendFacts): Aspects 
     grid: () => grid,
     counts: () => ({ steps: stepper.steps, rejected: stepper.rejected }),
     async warnings(isRetuned) {
-      // Equal steps on a GPU are checked only now and then, and a failure should not wait for that.
-      await engine.verify();
       const stopped = monitor?.memory.stopped;
       return [
         ...assembly.warnings.filter((text) => !(isRetuned && plan.warnings.includes(text))),

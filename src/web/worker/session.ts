@@ -1,5 +1,6 @@
 // One run as the page sees it: stepped in short bursts at the pace asked for, and turned into frames.
 import { encodeNpy } from '../../io/npy.js';
+import { engineOf } from '../../run/simulation.js';
 import type { Frame, Pair, RunState, Settings, Span, ViewChoice } from '../protocol.js';
 import { chart, Trace } from './charts.js';
 import { Scene } from './scene.js';
@@ -86,6 +87,9 @@ export class Session {
   async frame({ view, isPlaying }: Settings): Promise<Frame> {
     const { subject, scene, timed } = this;
     const { simulation, facts } = subject;
+    // Equal steps are otherwise checked only now and then, and a frame should not show a state that has failed.
+    await engineOf(simulation).verify();
+    this.stepSizes.keepWhile((time) => time <= simulation.time);
     const state: RunState = this.hasFailed ? 'failed' : simulation.done ? 'finished' : isPlaying ? 'running' : 'paused';
     const { steps } = subject.counts();
     const isTimeToAsk = state !== 'running' || performance.now() - this.warnings.at > WARNING_INTERVAL;
