@@ -40,7 +40,12 @@ export async function readArrayFile(
   beside: string,
 ): Promise<FileArray> {
   const name = data.file;
-  if (!inNode) throw source.error(path, `a page cannot open ${name}`, 'Give the values as an ndarray.');
+  if (!inNode)
+    throw source.error(
+      path,
+      `a page cannot open ${name}`,
+      'Give an expression or an ndarray, or run the model with the command.',
+    );
   const { dirname, resolve } = await nodeModule('node:path');
   const file = resolve(dirname(sourceOf(data).file ?? beside), name);
   try {

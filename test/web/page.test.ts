@@ -1,9 +1,10 @@
 // The page in Chromium, served by the command. One tab is used throughout, so each test opens its own model.
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { solve } from '../../src/index.js';
 import { decodeNpy } from '../../src/io/npy.js';
-import { resultFiles } from '../../src/io/result-files.js';
+import { emptyFolder, linesweep } from '../support/command.js';
 import { browserTest, hasBrowser, openBrowser } from '../support/page.js';
 import { linkTo, startServer, visitorOf } from './support.js';
 
@@ -24,6 +25,8 @@ const BEAM = `beam:
   samples: 2
   source: { type: gaussian, waist: 10 um, offset: [6 um, 3 um] }
   path: [{ type: space, length: 0.1 mm, steps: 4 }]
+solver:
+  spaceOrder: 4
 `;
 
 const REACTION = `grid:
@@ -33,10 +36,14 @@ parameters: { feed: 0.03 }
 equations: [u_t = 0.002*laplace(u) - u*v^2 + feed*(1 - u), v_t = 0.001*laplace(v) + u*v^2 - 3*feed*v]
 initial: { u: 0.6 + 0.2*sin(2*pi*x) + 0.1*sin(2*pi*y), v: 0.3 }
 time: { to: 1, steps: 2 }
+solver:
+  spaceOrder: 2
 `;
 
 /** With these, Chromium can show a WebGPU canvas as well as compute. */
-const VULKAN = ['--enable-features=Vulkan', '--use-vulkan=swiftshader', '--disable-gpu-compositing'];
+const VULKAN = ['--enable-features=Vulkan', '--use-vulkan=swiftshader'];
+/** The rest of the page is drawn faster without an emulated GPU. */
+const PLAIN = ['--disable-gpu-compositing', '--disable-accelerated-2d-canvas'];
 
 let [browser, server, page, visitor] = [];
 const requests = [];
@@ -44,14 +51,13 @@ const requests = [];
 async function arrive(go) {
   await go();
   await page.selectOption('#pace', '0');
+  // The lines of text under the picture differ in length, so it is given one size.
+  await page.locator('#pictures').evaluate(({ style }) => style.setProperty('flex', '0 0 300px'));
 }
 
 beforeAll(async () => {
   if (!hasBrowser) return;
-  [browser, server] = await Promise.all([
-    openBrowser('dist/src/index.js', process.env.VK ? process.env.VK.split(' ') : VULKAN),
-    startServer(),
-  ]);
+  [browser, server] = await Promise.all([openBrowser('dist/src/index.js', [...VULKAN, ...PLAIN]), startServer()]);
   ({ page } = browser);
   visitor = visitorOf(page);
   page.on('request', (request) => requests.push(request.url()));
@@ -85,26 +91,26 @@ for (const [name, model, field] of [
   ['a reaction', REACTION, 'v'],
 ]) {
   browserTest(`${name} gives the command's values and one picture on every back end`, async () => {
-    const wanted = decodeNpy(Buffer.concat([...resultFiles(await solve(model)).get(`${field}.npy`)].map(Buffer.from)));
-    let picture;
+    const folder = emptyFolder();
+    writeFileSync(join(folder, 'model.yaml'), model);
+    expect(linesweep(folder, ['run', 'model.yaml', '--out', 'out']).status).toBe(0);
+    const wanted = decodeNpy(readFileSync(join(folder, 'out', `${field}.npy`)));
+    const pictures = [];
     for (const [backend, facts, tolerance] of [
       ['cpu', /CPU, f64/, 1e-13],
       ['webgpu', /WebGPU, f32.*software, not a GPU.*on the deviceMethod.*emulated/, 1e-5],
       ['gpujs', /WebGL 2, f32.*software, not a GPU/, 1e-5],
     ]) {
-      await visitor.open(`${model}solver: { backend: ${backend} }`);
+      await visitor.open(`${model}  backend: ${backend}`);
       expect(await page.textContent('#facts')).toMatch(facts);
       const got = decodeNpy(await visitor.download(`${field}.npy`));
       expect(got.shape).toEqual(wanted.shape);
       for (const part of wanted.im ? ['re', 'im'] : ['re'])
         expect(Math.max(...got[part].map((value, at) => Math.abs(value - wanted[part][at])))).toBeLessThan(tolerance);
-      // The lines of text under it differ in length, so the picture is given one size.
-      await page.locator('#pictures').evaluate(({ style }) => style.setProperty('flex', '0 0 300px'));
-      await visitor.colours();
-      picture ??= await visitor.colours();
-      expect(meanGap(await visitor.colours(), picture)).toBeLessThan(0.5);
-      expect(Math.min(...picture)).toBeLessThan(60);
+      pictures.push(await visitor.colours());
     }
+    expect(Math.min(...pictures[0])).toBeLessThan(60);
+    for (const picture of pictures) expect(meanGap(picture, pictures[0])).toBeLessThan(0.5);
   });
 }
 
@@ -144,24 +150,6 @@ browserTest('by keyboard, a slider acts on the run under way, and the picture gi
   expect(`${(await visitor.download('picture.png')).subarray(1, 4)}`).toBe('PNG');
 });
 
-browserTest('a lost device is reported, and the run restarts', async () => {
-  await visitor.open(`${DECAY.replace('100', '2')}solver: { backend: webgpu }`);
-  const worker = page.workers().find((each) => each.url().endsWith('worker.js'));
-  await worker.evaluate(() => {
-    const { createCommandEncoder } = GPUDevice.prototype;
-    GPUDevice.prototype.createCommandEncoder = function () {
-      GPUDevice.prototype.createCommandEncoder = createCommandEncoder;
-      this.destroy();
-      return this.createCommandEncoder();
-    };
-  });
-  await page.dispatchEvent('#pace', 'change');
-  await visitor.until('#fault', /GPU was lost/);
-  await visitor.press('#fault-action');
-  await visitor.until('#state', /Finished/);
-  expect(await lastValue()).toBeCloseTo(2 * 0.6 ** 2, 5);
-});
-
 browserTest('a link is only data, and a huge grid asks first', async () => {
   const markup = '<img src=x onerror="window.wasRun = true">';
   await visitor.open(`${DECAY}description: '${markup}'`, '#description', /<img/);
@@ -177,7 +165,7 @@ browserTest('the benchmark gives a step beside a copy, and calls a software adap
   await visitor.until('#benchmark-notes', /not GPU times/);
   const [name, grid, ...figures] = await page.locator('#timings tr:nth-child(2) td').allTextContents();
   await page.keyboard.press('Escape');
-  expect([name, grid]).toEqual(['WebGPU, f32 (software)', '256²']);
+  expect([name, grid]).toEqual(['WebGPU, f32 (software)', '128²']);
   expect(Math.min(...figures.map(Number.parseFloat))).toBeGreaterThan(0);
   expect(Number(figures.at(-1).replace('−', '-'))).toBeLessThan(1e-4);
 });
@@ -194,9 +182,37 @@ browserTest('a link round-trips to a static host, where the cpu has one thread',
   expect(await page.textContent('#facts')).toMatch(/1 thread/);
 });
 
+browserTest(
+  'a browser that cannot show WebGPU still draws on it; a lost device is reported, and the run restarts',
+  async () => {
+    const model = DECAY.replace('100', '2');
+    await visitor.open(model);
+    const [onHost, [worker]] = [await visitor.colours(), page.workers()];
+    await worker.evaluate(() => {
+      OffscreenCanvas.prototype.transferToImageBitmap = undefined;
+    });
+    await visitor.open(`${model}solver: { backend: webgpu }`);
+    expect(await page.textContent('#facts')).toMatch(/copied back/);
+    expect(meanGap(await visitor.colours(), onHost)).toBeLessThan(0.3);
+    await worker.evaluate(() => {
+      const { createCommandEncoder } = GPUDevice.prototype;
+      GPUDevice.prototype.createCommandEncoder = function () {
+        GPUDevice.prototype.createCommandEncoder = createCommandEncoder;
+        this.destroy();
+        return this.createCommandEncoder();
+      };
+    });
+    await page.dispatchEvent('#pace', 'change');
+    await visitor.until('#fault', /GPU was lost/);
+    await visitor.press('#fault-action');
+    await visitor.until('#state', /Finished/);
+    expect(await lastValue()).toBeCloseTo(2 * 0.6 ** 2, 5);
+  },
+);
+
 browserTest("the library's main entry point runs on a page's own thread", async () => {
   await browser.visit('/isolated');
-  const model = `${REACTION}solver: { threads: 2 }`;
+  const model = `${REACTION}  threads: 2`;
   const { threads, v } = await page.evaluate(async (text) => {
     const { summary, fields } = await window.linesweep.solve(text);
     return { threads: summary.threads, v: [...fields.v.data] };

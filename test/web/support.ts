@@ -23,7 +23,7 @@ export function visitorOf(page) {
         return element?.checkVisibility() && new RegExp(source, 's').test(element.textContent);
       },
       [selector, pattern.source],
-      { polling: 50, timeout: Number(process.env.TMO ?? 120000) },
+      { polling: 50, timeout: 120000 },
     );
   const visitor = {
     until,
@@ -47,7 +47,7 @@ export function visitorOf(page) {
     /** The colours of the picture on a coarse lattice, once it has been drawn. */
     colours: () =>
       page.evaluate(async () => {
-        await new Promise(requestAnimationFrame);
+        for (let frame = 0; frame < 2; frame++) await new Promise(requestAnimationFrame);
         const small = new OffscreenCanvas(40, 30).getContext('2d', { willReadFrequently: true });
         small.drawImage(document.getElementById('picture'), 0, 0, 40, 30);
         return [...small.getImageData(0, 0, 40, 30).data];

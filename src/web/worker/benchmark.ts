@@ -12,7 +12,7 @@ const CONTENDERS: readonly SolverSettings[] = [
   { backend: 'cpu', precision: 'f32' },
   { backend: 'cpu', precision: 'f64' },
 ];
-const SIZES = [256, 1024, 2048, 4096];
+const SIZES = [128, 512, 1024, 2048, 4096];
 /** In seconds: the length of one timing, and the step past which a larger grid is not tried. */
 const ROUND = 0.15;
 const SLOWEST_STEP = 0.04;
