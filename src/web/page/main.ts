@@ -153,7 +153,6 @@ class Page {
     showNotice(fault && noticeOf(fault, 'The model cannot start', action));
     if (model.isSound) this.sliders.update(model, this.parameters);
     this.solver.update(model, this.facts);
-    if (!fault) setText(byId('description'), model.get(['description']) ?? '');
   }
 
   private hear(report: Report, isLatest: boolean): void {
@@ -167,7 +166,9 @@ class Page {
         this.view.update(report.facts);
         this.configure();
         if (report.obstacle) toast(`The run has restarted, since ${report.obstacle}.`);
-        if (isLatest) this.settle();
+        if (!isLatest) break;
+        this.settle();
+        setText(byId('description'), new ModelText(this.editor.text).get(['description']) ?? '');
         break;
       case 'retuned':
         this.settle();

@@ -76,12 +76,7 @@ export interface Notice {
 
 export function noticeOf({ place, reason, remedy }: Fault, otherwise: string, action?: Notice['action']): Notice {
   const heading = [place?.line && `Line ${place.line}`, place?.key].filter(Boolean).join(', ') || otherwise;
-  return {
-    heading,
-    text: `${reason.replace(/^\p{Ll}(?=\p{Ll}{2})/u, (first) => first.toUpperCase())}. ${remedy}`,
-    isError: true,
-    action,
-  };
+  return { heading, text: `${reason}. ${remedy}`, isError: true, action };
 }
 
 export function showNotice(notice?: Notice): void {
