@@ -115,10 +115,11 @@ export class Scene {
 
   /** The node at shares of the picture's axes, and the field there. */
   async reading(view: ViewChoice, at: Pair): Promise<string> {
-    const { field } = this.aim(view);
+    const { field, quantity } = this.aim(view);
     const node = this.nodeUnder(view, at);
     const [[re, im]] = await (await this.readerOf(field)).valuesAt([node]);
-    const quantities: Quantity[] = field.isComplex ? ['intensity', 'phase', 'real', 'imaginary'] : ['real'];
+    const isPolar = quantity === 'intensity' || quantity === 'phase';
+    const quantities: Quantity[] = isPolar ? ['intensity', 'phase'] : field.isComplex ? ['real', 'imaginary'] : ['real'];
     const values = quantities.map((each) => `${labelOf(field, each)} = ${formatValue(quantityOf(each, re, im), 6)}`);
     return `${this.describe(node)}:  ${values.join(', ')}`;
   }
