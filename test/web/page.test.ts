@@ -118,12 +118,12 @@ browserTest('an edit changes the result, and an error is marked on its line besi
   await visitor.open(DECAY);
   expect(await lastValue()).toBeCloseTo(2 * Math.exp(-1), 4);
   await page.focus('.cm-content');
-  for (const key of ['Control+End', 'Backspace']) await page.keyboard.press(key);
-  await page.keyboard.type('*typo');
+  for (const key of ['Control+End', 'ArrowLeft']) await page.keyboard.press(key);
+  await page.keyboard.insertText('*typo');
   await visitor.until('#fault', /Line 7.*unknown name "typo"/s);
   expect(await page.locator('.cm-line').nth(6).locator('.cm-lintRange-error').textContent()).toBe('typo');
   expect(await lastValue()).toBeCloseTo(2 * Math.exp(-1), 4);
-  for (const _ of 'typo') await page.keyboard.press('Backspace');
+  for (const _ of 'typo') await page.keyboard.press('Shift+ArrowLeft');
   await page.keyboard.type('2');
   await page.locator('#fault').waitFor({ state: 'hidden' });
   await visitor.until('#state', /Finished/);

@@ -31,9 +31,10 @@ export function visitorOf(page) {
     /** Opens a model by its link, and waits for the page's answer. */
     async open(text, selector = '#state', answer = /Finished/) {
       await page.evaluate((fragment) => {
-        document.getElementById('state').textContent = '';
         location.hash = fragment;
       }, linkTo(text));
+      const isInEditor = (lines) => document.querySelector('.cm-content').textContent === lines;
+      await page.waitForFunction(isInEditor, text.replaceAll('\n', ''), { polling: 20 });
       await until(selector, answer);
     },
     async download(name) {

@@ -147,7 +147,8 @@ function drawContent(pen: Pen, box: Box, { x, y, image, colours, curves = [] }: 
     for (let at = 0; at < curve.x.length; at++)
       pen.lineTo(...pointIn(box, [shareOf(x, curve.x[at]), shareOf(y, curve.y[at])]));
     // A single value has no length, and is drawn as a dot.
-    if (curve.x.length === 1) pen.arc(...pointIn(box, [shareOf(x, curve.x[0]), shareOf(y, curve.y[0])]), 1, 0, 2 * Math.PI);
+    if (curve.x.length === 1)
+      pen.arc(...pointIn(box, [shareOf(x, curve.x[0]), shareOf(y, curve.y[0])]), 1, 0, 2 * Math.PI);
     pen.stroke();
   }
 }

@@ -119,7 +119,11 @@ export class Scene {
     const node = this.nodeUnder(view, at);
     const [[re, im]] = await (await this.readerOf(field)).valuesAt([node]);
     const isPolar = quantity === 'intensity' || quantity === 'phase';
-    const quantities: Quantity[] = isPolar ? ['intensity', 'phase'] : field.isComplex ? ['real', 'imaginary'] : ['real'];
+    const quantities: Quantity[] = isPolar
+      ? ['intensity', 'phase']
+      : field.isComplex
+        ? ['real', 'imaginary']
+        : ['real'];
     const values = quantities.map((each) => `${labelOf(field, each)} = ${formatValue(quantityOf(each, re, im), 6)}`);
     return `${this.describe(node)}:  ${values.join(', ')}`;
   }
