@@ -1,9 +1,7 @@
 // Batches dispatches into submissions, owns the device's buffers, and turns the device's errors into exceptions.
-
 import { BackendError, formatBytes } from '../backend.js';
 import { StoredFromDials } from '../expr/dial.js';
 import { roundUp } from '../space.js';
-import { lossOf } from './adapter.js';
 
 /** WebGPU's flags, which Node does not have as globals. */
 const Usage = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 };
@@ -27,6 +25,20 @@ export interface Dispatch {
 /** A launch's arguments are this many u32, then its uniforms. */
 export const INTEGER_ARGUMENTS = 8;
 
+/** One device serves every run, so it is listened to once. */
+const losses = new WeakMap<GPUDevice, BackendError | undefined>();
+
+/** Undefined until the device is lost. The first call starts listening. */
+export function lossOf(device: GPUDevice): BackendError | undefined {
+  if (losses.has(device)) return losses.get(device);
+  losses.set(device, undefined);
+  void device.lost.then(({ message, reason }) => {
+    const cause = `the GPU was lost (${message.trim().replace(/\.$/, '') || reason})`;
+    losses.set(device, new BackendError('failed', cause, 'Try again, or use the cpu back end.'));
+  });
+  return undefined;
+}
+
 export class Queue {
   readonly argumentRing: GPUBuffer;
   readonly fromDials = new StoredFromDials();
@@ -39,6 +51,7 @@ export class Queue {
   private failure?: BackendError;
 
   constructor(readonly device: GPUDevice) {
+    this.failure = lossOf(device);
     this.argumentRing = this.create(ARGUMENT_RING_BYTES, Usage.uniform | Usage.copyTarget);
   }
 
@@ -104,7 +117,8 @@ export class Queue {
   /** Awaits `work`, and throws the first error that the device has reported. */
   async settled<T>(work: Promise<T>): Promise<T> {
     const [outcome] = await Promise.allSettled([work, ...this.checks.splice(0)]);
-    this.failure ??= lossOf(this.device);
+    // Work on a lost device still seems to finish.
+    this.failure = lossOf(this.device) ?? this.failure;
     if (outcome.status === 'rejected') this.fail('failed', outcome.reason);
     if (this.failure) throw this.failure;
     return work;

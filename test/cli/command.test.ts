@@ -34,7 +34,14 @@ function expectRunOn(backend, env) {
   const { status, stdout } = linesweep(folder, ['run', 'mine.yaml', '--backend', backend, '--json'], env);
   const out = join(folder, 'out', 'mine');
   expect(status).toBe(0);
-  expect(readdirSync(out).sort()).toEqual(['summary.json', 'u.npy', 'u.png']);
+  expect(readdirSync(out).sort()).toEqual([
+    'checkpoint.bin',
+    'model.yaml',
+    'run.json',
+    'summary.json',
+    'u.npy',
+    'u.png',
+  ]);
   expect(readFileSync(join(out, 'summary.json'), 'utf8')).toBe(stdout);
   const summary = JSON.parse(stdout);
   expect(summary).toMatchObject({

@@ -38,6 +38,7 @@ initial: { u: 0.6 + 0.2*sin(2*pi*x) + 0.1*sin(2*pi*y), v: 0.3 }
 time: { to: 1, steps: 2 }
 solver:
   spaceOrder: 2
+  method: adi-rosenbrock
 `;
 
 /** With these, Chromium can show a WebGPU canvas as well as compute. */

@@ -1,7 +1,7 @@
 // What drawing needs on one WebGPU device, whichever run it serves.
 import { BackendError } from '../../../kernels/backend.js';
 import { roundUp } from '../../../kernels/space.js';
-import { lossOf } from '../../../kernels/webgpu/adapter.js';
+import { lossOf } from '../../../kernels/webgpu/queue.js';
 import type { Pair } from '../protocol.js';
 import { SURVEY, SURVEY_GROUPS } from './shaders.js';
 

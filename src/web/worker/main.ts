@@ -1,7 +1,7 @@
 // The worker that runs the page's model. It does one thing at a time, and takes commands between bursts of steps.
 import { BackendError } from '../../../kernels/backend.js';
-import { lossOf } from '../../../kernels/webgpu/adapter.js';
 import { GpuBuffer } from '../../../kernels/webgpu/buffer.js';
+import { lossOf } from '../../../kernels/webgpu/queue.js';
 import { ModelError, RunError } from '../../errors.js';
 import type { Command, Fault, Load, Pair, Report, Settings } from '../protocol.js';
 import { demandOf } from './demand.js';
