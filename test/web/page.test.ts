@@ -38,7 +38,6 @@ initial: { u: 0.6 + 0.2*sin(2*pi*x) + 0.1*sin(2*pi*y), v: 0.3 }
 time: { to: 1, steps: 2 }
 solver:
   spaceOrder: 2
-  method: adi-rosenbrock
 `;
 
 /** With these, Chromium can show a WebGPU canvas as well as compute. */
@@ -161,12 +160,17 @@ browserTest('a link is only data, and a huge grid asks first', async () => {
   expect(await page.textContent('#facts')).toMatch(/Steps100/);
 });
 
-browserTest('the benchmark gives a step beside a copy, and calls a software adapter what it is', async () => {
+browserTest('with no WebGPU, the benchmark says so, and times WebGL 2 as the software that it is', async () => {
+  await page.route('**/worker.js', async (route) => {
+    const response = await route.fetch();
+    await route.fulfill({ response, body: `delete WorkerNavigator.prototype.gpu;${await response.text()}` });
+  });
   await visitor.press('#open-benchmark');
-  await visitor.until('#benchmark-notes', /not GPU times/);
+  await visitor.until('#benchmark-notes', /no WebGPU adapter.*not GPU times/);
   const [name, grid, ...figures] = await page.locator('#timings tr:nth-child(2) td').allTextContents();
   await page.keyboard.press('Escape');
-  expect([name, grid]).toEqual(['WebGPU, f32 (software)', '128²']);
+  await page.unrouteAll();
+  expect([name, grid]).toEqual(['WebGL 2, f32 (software)', '128²']);
   expect(Math.min(...figures.map(Number.parseFloat))).toBeGreaterThan(0);
   expect(Number(figures.at(-1).replace('−', '-'))).toBeLessThan(1e-4);
 });
