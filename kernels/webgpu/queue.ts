@@ -1,5 +1,6 @@
 // Batches dispatches into submissions, owns the device's buffers, and turns the device's errors into exceptions.
 import { BackendError, formatBytes } from '../backend.js';
+import { StoredFromDials } from '../expr/dial.js';
 import { roundUp } from '../space.js';
 
 /** WebGPU's flags, which Node does not have as globals. */
@@ -25,21 +26,22 @@ export interface Dispatch {
 export const INTEGER_ARGUMENTS = 8;
 
 /** One device serves every run, so it is listened to once. */
-const losses = new WeakMap<GPUDevice, { message?: string }>();
+const losses = new WeakMap<GPUDevice, BackendError | undefined>();
 
-function lossOf(device: GPUDevice): { message?: string } {
-  const known = losses.get(device);
-  if (known) return known;
-  const loss: { message?: string } = {};
+/** Undefined until the device is lost. The first call starts listening. */
+export function lossOf(device: GPUDevice): BackendError | undefined {
+  if (losses.has(device)) return losses.get(device);
+  losses.set(device, undefined);
   void device.lost.then(({ message, reason }) => {
-    loss.message = message.trim().replace(/\.$/, '') || reason;
+    const cause = `the GPU was lost (${message.trim().replace(/\.$/, '') || reason})`;
+    losses.set(device, new BackendError('failed', cause, 'Try again, or use the cpu back end.'));
   });
-  losses.set(device, loss);
-  return loss;
+  return undefined;
 }
 
 export class Queue {
   readonly argumentRing: GPUBuffer;
+  readonly fromDials = new StoredFromDials();
   private readonly staged = new ArrayBuffer(ARGUMENT_RING_BYTES);
   private readonly integers = new Uint32Array(this.staged);
   private readonly floats = new Float32Array(this.staged);
@@ -47,10 +49,9 @@ export class Queue {
   private batch?: { encoder: GPUCommandEncoder; pass: GPUComputePassEncoder; bytes: number; nodes: number };
   private checks: Promise<unknown>[] = [];
   private failure?: BackendError;
-  private readonly loss: { message?: string };
 
   constructor(readonly device: GPUDevice) {
-    this.loss = lossOf(device);
+    this.failure = lossOf(device);
     this.argumentRing = this.create(ARGUMENT_RING_BYTES, Usage.uniform | Usage.copyTarget);
   }
 
@@ -117,12 +118,7 @@ export class Queue {
   async settled<T>(work: Promise<T>): Promise<T> {
     const [outcome] = await Promise.allSettled([work, ...this.checks.splice(0)]);
     // Work on a lost device still seems to finish.
-    if (this.loss.message !== undefined)
-      throw new BackendError(
-        'failed',
-        `the GPU was lost (${this.loss.message})`,
-        'Try again, or use the cpu back end.',
-      );
+    this.failure = lossOf(this.device) ?? this.failure;
     if (outcome.status === 'rejected') this.fail('failed', outcome.reason);
     if (this.failure) throw this.failure;
     return work;

@@ -20,7 +20,7 @@ export interface Recorder {
   remember(memory: Memory, assembly: Assembly): void;
 }
 
-class GridEngine implements Engine {
+export class GridEngine implements Engine {
   readonly span: Problem['time'];
   readonly frameTimes: readonly number[];
   readonly patience: number;
@@ -29,7 +29,7 @@ class GridEngine implements Engine {
 
   constructor(
     readonly assembly: Assembly,
-    private readonly monitor?: Monitor,
+    readonly monitor?: Monitor,
     private readonly recorder?: Recorder,
   ) {
     const { time, recording } = assembly.analysis.problem;

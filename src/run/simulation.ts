@@ -73,7 +73,7 @@ class Run implements ResumableSimulation {
   private readonly seconds: { setup: number; stepping: number };
 
   constructor(
-    private readonly engine: Engine,
+    readonly engine: Engine,
     setupSeconds: number,
   ) {
     this.slack = 1e-12 * (engine.span.to - engine.span.from);
@@ -202,6 +202,8 @@ class Run implements ResumableSimulation {
     }
   }
 }
+
+export const engineOf = (simulation: Simulation): Engine => (simulation as Run).engine;
 
 export function isBeamModel(model: unknown): model is BeamModel {
   return typeof model === 'object' && (model as Partial<BeamModel> | null)?.beam != null;

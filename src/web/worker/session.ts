@@ -1,0 +1,141 @@
+// One run as the page sees it: stepped in short bursts at the pace asked for, and turned into frames.
+import { encodeNpy } from '../../io/npy.js';
+import { engineOf } from '../../run/simulation.js';
+import type { Frame, Pair, RunState, Settings, Span, ViewChoice } from '../protocol.js';
+import { chart, Trace } from './charts.js';
+import { Scene } from './scene.js';
+import type { Subject } from './subject.js';
+
+/** In milliseconds. A burst is the longest that a command waits, unless one step takes longer. */
+const BURST = 30;
+const WARNING_INTERVAL = 1000;
+/** Older timings count for less, so that the rate follows the run. */
+const RATE_MEMORY = 2000;
+/** Probes and integrals are taken at every frame, and about this often in the run if that is more. */
+const RECORDS = 200;
+
+export class Session {
+  hasFailed = false;
+  retunedAt?: number;
+  readonly scene?: Scene;
+  private recordDue = Number.NEGATIVE_INFINITY;
+  private readonly stepSizes = new Trace('');
+  private readonly timed = { steps: 0, milliseconds: 0 };
+  private warnings = { at: Number.NEGATIVE_INFINITY, steps: -1, texts: [] as readonly string[] };
+  /** The model's time that the pace has reached, and when it was last moved on. */
+  private due: { time: number; at: number };
+
+  constructor(
+    readonly subject: Subject,
+    earlier?: Session,
+  ) {
+    this.scene = subject.grid && new Scene(subject.grid);
+    this.scene?.keepProbesOf(earlier?.scene);
+    this.due = { time: subject.simulation.time, at: performance.now() };
+  }
+
+  get canStep(): boolean {
+    return !this.hasFailed && !this.subject.simulation.done;
+  }
+
+  /** Takes the steps that are due, for at most one burst. Returns false if the run is ahead of its pace. */
+  async burst(pace: number): Promise<boolean> {
+    const { simulation, facts } = this.subject;
+    const started = performance.now();
+    const speed = (facts.time.to - facts.time.from) / (1000 * pace);
+    // Time that was lost, to a pause or to slow steps, is not made up for.
+    const time = Math.min(this.due.time, simulation.time) + speed * Math.min(4 * BURST, started - this.due.at);
+    this.due = { time: speed > 0 && pace > 0 ? time : Number.POSITIVE_INFINITY, at: started };
+    const isBehind = (): boolean => this.canStep && simulation.time <= this.due.time;
+    if (!isBehind()) return false;
+    do {
+      const affordable = (BURST * this.timed.steps) / this.timed.milliseconds;
+      const wanted =
+        (Math.min(this.due.time, this.recordDue) - simulation.time) / (this.stepSizes.y.at(-1) ?? Number.NaN);
+      // Error control waits for every step anyway, and so each one's size can be plotted.
+      await this.step(facts.hasEqualSteps ? Math.max(1, Math.ceil(Math.min(affordable, wanted)) || 1) : 1);
+      if (simulation.time >= this.recordDue) await this.record();
+    } while (isBehind() && performance.now() - started < BURST);
+    return true;
+  }
+
+  /** Steps are never cut short for a frame, so the run is the very one that the command makes. */
+  async step(steps: number): Promise<void> {
+    const { subject, timed } = this;
+    const [started, from, before] = [performance.now(), subject.simulation.time, subject.counts().steps];
+    this.scene?.forget();
+    await subject.simulation.advance({ steps });
+    const [taken, { time }, elapsed] = [
+      subject.counts().steps - before,
+      subject.simulation,
+      performance.now() - started,
+    ];
+    // A last step is cut to fit, and says nothing about the solution.
+    if (taken > 0 && (before === 0 || !subject.simulation.done)) this.stepSizes.add(time, (time - from) / taken);
+    const kept = Math.exp(-elapsed / RATE_MEMORY);
+    timed.steps = kept * timed.steps + taken;
+    timed.milliseconds = kept * timed.milliseconds + Math.max(0.01, elapsed);
+  }
+
+  /** Notes that a slider has changed the run under way. */
+  markRetuned(): void {
+    this.retunedAt ??= this.subject.simulation.time;
+    this.warnings.steps = -1;
+    this.scene?.forget();
+  }
+
+  async frame({ view, isPlaying }: Settings): Promise<Frame> {
+    const { subject, scene, timed } = this;
+    const { simulation, facts } = subject;
+    // Equal steps are otherwise checked only now and then, and a frame should not show a state that has failed.
+    await engineOf(simulation).verify();
+    this.stepSizes.keepWhile((time) => time <= simulation.time);
+    const state: RunState = this.hasFailed ? 'failed' : simulation.done ? 'finished' : isPlaying ? 'running' : 'paused';
+    const { steps } = subject.counts();
+    const isTimeToAsk = state !== 'running' || performance.now() - this.warnings.at > WARNING_INTERVAL;
+    if (isTimeToAsk && steps !== this.warnings.steps)
+      this.warnings = { texts: await subject.warnings(this.retunedAt !== undefined), at: performance.now(), steps };
+    const { name, from, to } = facts.time;
+    const time: Span = { name: facts.isBeam ? `${name}, m` : name, low: from, high: to > from ? to : from + 1 };
+    await this.record();
+    const { picture, sideView, charts } = await subject.plots(time, view);
+    const nodes = (subject.grid?.().axes ?? []).reduce((product, { points }) => product * points, 1);
+    return {
+      ...{
+        state,
+        time: simulation.time,
+        ...subject.counts(),
+        warnings: this.warnings.texts,
+        retunedAt: this.retunedAt,
+      },
+      nodesPerSecond: timed.steps > 0 ? (1000 * nodes * timed.steps) / timed.milliseconds : undefined,
+      picture: picture ?? (await (scene as Scene).picture(view)),
+      sideView,
+      charts: [
+        ...charts,
+        ...(scene?.charts(time) ?? []),
+        chart(facts.isBeam ? 'Step size, m' : 'Step size', picture?.x ?? time, [this.stepSizes], 'positive'),
+      ],
+    };
+  }
+
+  async reading(view: ViewChoice, at: Pair): Promise<string> {
+    return (await this.scene?.reading(view, at)) ?? '';
+  }
+
+  /** The same bytes as the command's FIELD.npy. */
+  async npy(name: string): Promise<Blob> {
+    const field = (await this.subject.simulation.result()).fields[name];
+    this.scene?.forget();
+    const { re, im } = 're' in field ? field : { re: field, im: undefined };
+    return new Blob(Array.from(encodeNpy({ shape: re.shape, re: re.data, im: im?.data }), (chunk) => chunk.slice()));
+  }
+
+  private async record(): Promise<void> {
+    const { simulation, facts } = this.subject;
+    // A GPU would have to stop for this, and a beam measures itself.
+    const isCheap = facts.backend === 'cpu' && !facts.isBeam;
+    this.recordDue = simulation.time + (facts.time.to - facts.time.from) / (isCheap ? RECORDS : 1);
+    await this.scene?.record(simulation.time);
+  }
+}
