@@ -58,6 +58,8 @@ function expectWorksWhenInstalled(specifier, overrides = {}) {
   );
   expect(summary.error.u.max).toBeLessThan(1e-5);
   expect(existsSync(join(project, 'node_modules', 'linesweep', 'dist', 'model.schema.json'))).toBe(true);
+  const page = readdirSync(join(project, 'node_modules', 'linesweep', 'dist', 'web'));
+  expect(page).toEqual(expect.arrayContaining(['index.html', 'page.js', 'worker.js', 'licences.txt']));
   expect(run(project, process.execPath, '-p', "typeof require('gpu.js').GPU").trim()).toBe('function');
   return project;
 }
