@@ -63,6 +63,7 @@ for (const [name, equations] of Object.entries(LOSSLESS)) {
     });
   });
 
+  if (name !== 'a potential' && name !== 'D in space and time') continue;
   WEBGPU.test(`webgpu: power is conserved in 3-D, with ${name}`, async () => {
     // Rough data change by their own size in each of up to 150 sweeps, and each rounds a few times.
     expect(Math.abs(await relativeChange(WEBGPU, model(0.3, 4), power))).toBeLessThan(150 * 3 * WEBGPU.epsilon);

@@ -2,10 +2,10 @@
 import { afterAll, expect } from 'vitest';
 import { openCpu } from '../../kernels/cpu/backend.js';
 import { solve } from '../../src/index.js';
+import { beam, heat } from '../gpujs/models.js';
+import { largestGap, WORKLOAD_SHAPE, workload } from '../gpujs/workload.js';
 import { valuesOf } from '../support/models.js';
 import { browserTest, openBrowser } from '../support/page.js';
-import { beam, heat } from './models.js';
-import { largestGap, WORKLOAD_SHAPE, workload } from './workload.js';
 
 let browser = null;
 afterAll(() => browser?.close());
