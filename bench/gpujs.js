@@ -3,14 +3,12 @@ import { fileURLToPath } from 'node:url';
 import { openGpu } from '../dist/kernels/webgpu/adapter.js';
 import { createSimulation } from '../dist/src/index.js';
 import { beamModel } from './beam.js';
+import { median } from './peers.js';
 
 const ROUNDS = 5;
 const STEPS = 4;
 const ALL_STEPS = (ROUNDS + 1) * STEPS;
 const TOLERANCE = 1e-4;
-
-/** @type {(values: number[]) => number} */
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** @type {(points: number) => Record<string, import('../src/index.js').Model>} */
 function modelsOf(points) {

@@ -6,6 +6,7 @@ import { gpuJsSpeed } from './gpujs.js';
 import { largeGrids } from './grids.js';
 import { mediumSpeed } from './medium.js';
 import { memory } from './memory.js';
+import { races, startUp } from './races.js';
 import { stagesSideBySide } from './stages.js';
 import { stepSpeed } from './step-speed.js';
 import { stiffSpeed } from './stiff.js';
@@ -13,6 +14,8 @@ import { stiffSpeed } from './stiff.js';
 /** @type {Record<string, (scratch: string) => boolean | Promise<boolean>>} */
 const BENCHMARKS = {
   step: stepSpeed,
+  races,
+  start: startUp,
   memory,
   grids: largeGrids,
   stages: stagesSideBySide,

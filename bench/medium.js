@@ -1,13 +1,11 @@
 // A beam's step through an index that does not change along z, beside a step through free space.
 import { createSimulation } from '../dist/src/index.js';
+import { median } from './peers.js';
 
 const POINTS = 1024;
 const ROUNDS = 7;
 const STEPS = 32;
 const TARGET = 1.5;
-
-/** @type {(values: number[]) => number} */
-const middle = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** @type {(index: string | undefined, precision: 'f32' | 'f64') => ReturnType<typeof createSimulation>} */
 function beamThrough(index, precision) {
@@ -45,9 +43,9 @@ export async function mediumSpeed(clock = () => performance.now()) {
       }
     }
     for (const beam of beams) beam.dispose();
-    const ratio = middle(guided.map((time, round) => time / free[round]));
+    const ratio = median(guided.map((time, round) => time / free[round]));
     worst = Math.max(worst, ratio);
-    const times = `${middle(guided).toFixed(1)} and ${middle(free).toFixed(1)} ns a node`;
+    const times = `${median(guided).toFixed(1)} and ${median(free).toFixed(1)} ns a node`;
     console.log(`  cpu ${precision}, 1 thread: ${times}, ${ratio.toFixed(2)} times`);
   }
   console.log(`  Target, at most ${TARGET} times: ${worst <= TARGET ? 'met' : 'MISSED'}`);

@@ -1,12 +1,12 @@
 // Time against error for the adaptive methods, beside SciPy's Radau and BDF.
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { createInterface } from 'node:readline';
-import { fileURLToPath } from 'node:url';
 import { drawSeries } from '../dist/src/io/plot/series.js';
 import { MEDAKZO_END } from '../dist/src/papers/eccm46-references.js';
 import { medakzo, OREGONATOR, OREGONATOR_END, relativeError, solveStiff } from '../dist/src/papers/stiff-problems.js';
+import { findPython, ONE_THREAD, peerFile } from './peers.js';
 
 const [TARGET, AT_ERROR] = [10, 1e-8];
 const ROUNDS = 3;
@@ -20,12 +20,10 @@ const OTHERS = ['cbdf-8', 'mbdf-7', 'mk-5-4', 'mk-5-4l', 'ros34pw2', 'additive',
 
 /** @returns {{ ask: (request: object) => Promise<Run>, close: () => void } | undefined} */
 function startPeer() {
-  const python = [process.env.PYTHON, 'python3', '/usr/bin/python3'].find(
-    (name) => name && spawnSync(name, ['-c', 'import scipy.integrate']).status === 0,
-  );
+  const python = findPython();
   if (!python) return undefined;
-  const child = spawn(python, [fileURLToPath(new URL('scipy_stiff.py', import.meta.url))], {
-    env: { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' },
+  const child = spawn(python, [peerFile('scipy_stiff.py')], {
+    env: ONE_THREAD,
     stdio: ['pipe', 'pipe', 'inherit'],
   });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();

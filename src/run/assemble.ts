@@ -16,7 +16,6 @@ import { chooseMethod, type MethodChoice } from './choose-method.js';
 import { Diagnosis } from './diagnosis.js';
 import { FixedSteps, stretchesOf } from './fixed-steps.js';
 import { Gauges, type Measure } from './gauges.js';
-import { generalPlan } from './general-plan.js';
 import { Growth, growthTests } from './growth.js';
 import { jumpsOf } from './jumps.js';
 import type { DeviceState, Plan, View } from './plan.js';
@@ -141,7 +140,7 @@ async function assembleOn(
   const { problem } = analysis;
   const plan = await (choice.separated
     ? splitPlan(analysis, choice.separated, backend)
-    : generalPlan(analysis, choice, backend));
+    : (await import('./general-plan.js')).generalPlan(analysis, choice, backend));
   const { method, state, views } = plan;
   const [gauges, spare] = [await Gauges.create(plan, backend), plan.createState()];
   writeInitial(analysis, plan);

@@ -1,8 +1,7 @@
 // Whether a method that was asked for can solve a model, and where.
 import * as z from '../../kernels/expr/complex.js';
 import type { Analysis } from '../discretise/analysis.js';
-import { isApproximate } from '../discretise/general/grid-system.js';
-import { spaceOrderOf } from '../discretise/general/order.js';
+import { isApproximate, spaceOrderOf } from '../discretise/general/order.js';
 import { isLinearIn } from '../discretise/terms.js';
 import { factsOf, type MethodName, misfitOf, type ProblemKind } from '../methods/catalogue.js';
 import { orderAlong } from '../model/calculus.js';

@@ -3,15 +3,13 @@ import type { Backend } from '../../../kernels/backend.js';
 import { type Expr, nodesOf } from '../../../kernels/expr/node.js';
 import * as real from '../../../kernels/expr/real.js';
 import type { Accuracy, Lane, Moment, Solver, State, System, Vector } from '../../methods/system.js';
-import { axesOfJet, orderAlong, TIME } from '../../model/calculus.js';
-import { facesOf } from '../../model/grid.js';
-import type { Analysis } from '../analysis.js';
+import { TIME } from '../../model/calculus.js';
 import { KernelBuilder } from '../kernel-builder.js';
 import { DURING } from '../switches.js';
 import { STATE } from './differences.js';
 import { type Evaluate, Evaluation } from './evaluation.js';
 import { ImplicitKernels } from './implicit.js';
-import type { SpaceOrder } from './order.js';
+import { isApproximate } from './order.js';
 import type { SemiDiscrete } from './semi-discrete.js';
 import { vectorKernels } from './vector-kernels.js';
 
@@ -22,23 +20,6 @@ export interface GeneralSystem extends System {
   readonly constrains: { readonly start: boolean; readonly end: boolean };
   /** Evaluates expressions in the state and its compact derivatives, into the planes of one buffer that is reused. */
   tabulate(values: readonly Expr[]): Promise<(u: Vector, at: Moment) => Vector>;
-}
-
-/** The factors differ from I − cJ by more than their product does. */
-export function isApproximate(analysis: Analysis, space: SpaceOrder): boolean {
-  const { jets, mesh, calculus, evolutions } = analysis;
-  if (jets.some((jet) => axesOfJet(jet).length > 1)) return true;
-  if (space.order !== 4) return false;
-  const active = mesh.axes.filter((axis) => jets.some((jet) => orderAlong(jet, axis) > 0));
-  const coefficients = evolutions.flatMap((each) =>
-    active.flatMap((axis) => evolutions.map(({ field }) => analysis.coefficient(each, [axis, axis], field.name))),
-  );
-  const isUniform = calculus.unknownsIn(...coefficients).length === 0;
-  const isEven = jets.every((jet) => active.every((axis) => orderAlong(jet, axis) !== 1));
-  const isMirrored = active
-    .flatMap(facesOf)
-    .every((face) => space.mirrors.some(({ axis, side }) => axis === face.axis && side === face.side));
-  return !(isUniform && isEven && isMirrored);
 }
 
 /** One round of defect correction, which squares the error of the matrix. */

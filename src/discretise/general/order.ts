@@ -93,3 +93,20 @@ export function spaceOrderOf(analysis: Analysis): SpaceOrder {
   const mirrors = mesh.axes.flatMap(facesOf).filter((face) => isMirror(analysis, face));
   return { order: 4, expandsFlux: fluxes.length > 0, mirrors };
 }
+
+/** The factors differ from I − cJ by more than their product does. */
+export function isApproximate(analysis: Analysis, space: SpaceOrder): boolean {
+  const { jets, mesh, calculus, evolutions } = analysis;
+  if (jets.some((jet) => axesOfJet(jet).length > 1)) return true;
+  if (space.order !== 4) return false;
+  const active = mesh.axes.filter((axis) => jets.some((jet) => orderAlong(jet, axis) > 0));
+  const coefficients = evolutions.flatMap((each) =>
+    active.flatMap((axis) => evolutions.map(({ field }) => analysis.coefficient(each, [axis, axis], field.name))),
+  );
+  const isUniform = calculus.unknownsIn(...coefficients).length === 0;
+  const isEven = jets.every((jet) => active.every((axis) => orderAlong(jet, axis) !== 1));
+  const isMirrored = active
+    .flatMap(facesOf)
+    .every((face) => space.mirrors.some(({ axis, side }) => axis === face.axis && side === face.side));
+  return !(isUniform && isEven && isMirrored);
+}

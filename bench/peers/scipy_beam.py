@@ -1,6 +1,6 @@
 """The Numerov beam step through LAPACK, as a skilled SciPy user would write it: factor once, solve all lines at once.
 
-Usage: scipy_beam.py POINTS STEPS STEP_LENGTH HALF_WIDTH OUT.npy. Prints the median seconds of a step, as JSON.
+Usage: scipy_beam.py POINTS STEPS STEP_LENGTH HALF_WIDTH OUT. Prints the median seconds of a step; OUT gets both planes.
 It solves 2i A_z + laplace(A) = 0 from exp(-r^2), with A = 0 on the edges.
 """
 
@@ -9,7 +9,6 @@ import sys
 import time
 
 import numpy as np
-import scipy
 from scipy.linalg.lapack import zgttrf, zgttrs
 
 points, steps = int(sys.argv[1]), int(sys.argv[2])
@@ -48,5 +47,6 @@ for _ in range(steps):
     sweep(field)
     seconds.append(time.perf_counter() - started)
 
-np.save(sys.argv[5], field.T if steps % 2 else field)
-print(json.dumps({"seconds": float(np.median(seconds)), "version": scipy.__version__}))
+field = field.T if steps % 2 else field
+np.stack([field.real, field.imag]).tofile(sys.argv[5])
+print(json.dumps({"seconds": float(np.median(seconds))}))
