@@ -8,8 +8,6 @@ import type { FileContents } from '../io/folder.js';
 import { formatLength, formatPair } from '../optics/format.js';
 import type { BeamResult } from '../optics/run/result.js';
 
-export const BEAM_FILE_NAMES = ['A.npy', 'A.png', 'beam.csv', 'beam.png', 'side-view.png'];
-
 /** Its A.png has units, and replaces the general one. */
 export function beamFiles(result: BeamResult): FileContents {
   const { fields, coordinates, summary, series } = result;

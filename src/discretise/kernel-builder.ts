@@ -52,7 +52,7 @@ export class KernelBuilder {
     return this.withHeld(await this.backend.sweep({ ...where, ...line, buffers, output }), buffers);
   }
 
-  async largest(label: string, value: Expr, box?: Box, combine: 'max' | 'sum' = 'max'): Promise<Reduce> {
+  async reduce(label: string, value: Expr, box?: Box, combine: 'max' | 'sum' = 'max'): Promise<Reduce> {
     const buffers = this.buffersIn([value]);
     return this.withHeld(await this.backend.reduce({ label, buffers, combine, value, box }), buffers);
   }

@@ -21,7 +21,7 @@ import { Ending } from './ending.js';
 import { equationsOf } from './equations.js';
 import { chatterCheck, growthCheck } from './hazards.js';
 import { type GridlessMethod, methodFor } from './method.js';
-import { residualsOf, type Unknown } from './residuals.js';
+import { type Residuals, residualsOf, type Unknown } from './residuals.js';
 import { Series } from './series.js';
 import { initialOf, jumpsIn, requireHost, requireStart, scheduleOf } from './start.js';
 
@@ -41,6 +41,7 @@ export class GridlessEngine implements Engine {
 
   constructor(
     readonly problem: Problem,
+    whole: Residuals,
     private readonly method: GridlessMethod,
     private readonly stepper: OdeStepper,
     private readonly mend: ((state: Float64Array, t: number) => void) | undefined,
@@ -51,7 +52,7 @@ export class GridlessEngine implements Engine {
     this.ending = new Ending(problem, method.residuals, stepper);
     this.series = new Series(stepper);
     this.checkChatter = chatterCheck(stepper, problem);
-    const growth = time.steps && growthCheck(residualsOf(problem), problem);
+    const growth = time.steps && growthCheck(whole, problem);
     if (growth) this.checkGrowth = (y, t) => growth(y, t, (time.to - time.from) / (time.steps ?? 1));
     this.unknowns = method.residuals.unknowns;
     this.firstSize = Math.max(...stepper.state.all.map(Math.abs)) || 1;
@@ -209,5 +210,5 @@ export async function gridlessEngine(problem: Problem): Promise<Engine> {
   const stepper = await OdeStepper.create(equations, initial, schedule, (system, isAdaptive) =>
     createMethod(name, system, { isAdaptive, matrix: 'exact', set: problem.solver.set, stiffness }),
   );
-  return new GridlessEngine(problem, method, stepper, mend, { warnings, notes });
+  return new GridlessEngine(problem, whole, method, stepper, mend, { warnings, notes });
 }

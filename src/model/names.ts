@@ -5,6 +5,16 @@ import type { Model } from './types.js';
 
 const WHOLE_NAME = new RegExp(`^${NAME.source}$`, 'u');
 
+/** `written` is the part of the name that the model gave. */
+export function requireName(name: string, path: Path, source: Source, written = name): void {
+  if (WHOLE_NAME.test(name)) return;
+  throw source.error(
+    path,
+    `"${written}" cannot be a name`,
+    'Start with a letter, and go on with letters, digits and _.',
+  );
+}
+
 /** The keys of `initial` name the fields, except that u_t beside u gives its first rate of change. */
 export function fieldNames({ initial, time }: Model): string[] {
   const keys = Object.keys(initial);
@@ -33,13 +43,7 @@ export function checkNames(model: Model, source: Source): void {
     ...['and', 'or', 'not', 'all'].map((word): [string, string] => [word, 'a word of the language']),
   ]);
   const define = (name: string, path: Path, meaning: string): void => {
-    if (!WHOLE_NAME.test(name)) {
-      throw source.error(
-        path,
-        `"${name}" cannot be a name`,
-        'Start with a letter, and go on with letters, digits and _.',
-      );
-    }
+    requireName(name, path, source);
     const field = fields.find(
       (each) => name.startsWith(`${each}_`) && splitSubscript(name.slice(each.length + 1), [time, ...axes])?.length,
     );

@@ -5,10 +5,10 @@ import * as real from '../../kernels/expr/real.js';
 import { suggest } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { Formula } from './formula.js';
+import { requireName } from './names.js';
 import type { Quantity } from './problem.js';
 import type { Scope } from './scope.js';
 import type { Path } from './source.js';
-import { NAME } from './tokens.js';
 import type { Expression, Model, Output } from './types.js';
 
 /** A count, spread over the run; or times. */
@@ -93,12 +93,7 @@ export function readRecording(
   const { source, calculus, timeName } = scope;
   const readings: Reading[] = [];
   const add = (reading: Reading, path: Path): void => {
-    if (!new RegExp(`^${NAME.source}$`, 'u').test(reading.name))
-      throw source.error(
-        path,
-        `"${path.at(-1)}" cannot be a name`,
-        'Start with a letter, and go on with letters, digits and _.',
-      );
+    requireName(reading.name, path, source, `${path.at(-1)}`);
     const others = [timeName, ...[...quantities, ...readings].map(({ name }) => name)];
     if (others.includes(reading.name))
       throw source.error(path, `the series already has "${reading.name}"`, 'Choose another name.');

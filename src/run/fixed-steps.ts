@@ -6,30 +6,20 @@ import { type Memory, rememberContents } from '../memory.js';
 import { type StepFailure, stepFailureOf } from '../methods/failure.js';
 import type { State } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
-import { placeOf } from '../ode/schedule.js';
+import { placeOf, type Stretch as Span, stretchesOf as spansOf } from '../ode/schedule.js';
 import type { Measure, Pending } from './gauges.js';
 import type { Stepper, Workspace } from './stepper.js';
 
 /** A check reads the whole field, which at this rate costs about 1% of the run. */
 const STEPS_PER_CHECK = 16;
 
-export interface Stretch {
-  readonly from: number;
-  readonly to: number;
-  readonly steps: number;
+export interface Stretch extends Span {
   readonly h: number;
 }
 
-/** Shares the steps among the stretches between stops, in proportion to their lengths. */
+/** The stretches between stops, each with the length of its steps. */
 export function stretchesOf({ from, to, stops }: Timing, steps: number): Stretch[] {
-  let [start, taken] = [from, 0];
-  return [...stops, to].map((end, at) => {
-    const due = Math.round((steps * (end - from)) / (to - from));
-    const count = Math.min(Math.max(due, taken + 1), steps - (stops.length - at)) - taken;
-    const stretch = { from: start, to: end, steps: count, h: (end - start) / count };
-    [start, taken] = [end, taken + count];
-    return stretch;
-  });
+  return spansOf({ from, to, stops, steps }).map((span) => ({ ...span, h: (span.to - span.from) / span.steps }));
 }
 
 /** Parts that add up to h. A mode is damped best by a step near its own decay time, so every length comes twice. */

@@ -70,7 +70,7 @@ export class Gauges {
   }
 
   async measure(label: string, value: Expr, combine: 'max' | 'sum' = 'max', box?: Box): Promise<Measure> {
-    const launch = await this.builder.largest(label, value, box, combine);
+    const launch = await this.builder.reduce(label, value, box, combine);
     return (a, scalars, b = a) => {
       const vectors: Record<string, object> = {};
       for (const part of a.keys()) [vectors[`a${part}`], vectors[`b${part}`]] = [a[part], b[part]];

@@ -60,7 +60,7 @@ export interface ResumableSimulation extends Simulation, Remembering<Promise<voi
 const now = (): number => performance.now() / 1000;
 
 /** Lets timers and events run, so that a signal can fire. */
-export function yieldToEvents(): Promise<void> {
+function yieldToEvents(): Promise<void> {
   return new Promise((resolve) => (typeof setImmediate === 'function' ? setImmediate(resolve) : setTimeout(resolve)));
 }
 

@@ -60,7 +60,7 @@ export async function vectorKernels(
     },
     async largest() {
       const sizes = eachPlane.map((plane) => real.abs(real.load('v', plane)));
-      const launch = await builder.largest('largest component', real.largest(sizes));
+      const launch = await builder.reduce('largest component', real.largest(sizes));
       return (v) => launch({ v });
     },
   };

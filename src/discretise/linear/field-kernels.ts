@@ -68,6 +68,6 @@ export class FieldKernels {
   }
 
   largest(label: string, value: Expr, box?: Box): Promise<Reduce> {
-    return this.builder.largest(label, value, box);
+    return this.builder.reduce(label, value, box);
   }
 }
