@@ -82,7 +82,7 @@ class CpuBackend implements Backend {
     const pivots: Bindings = plan.pivots ? { [PIVOTS]: this.allocate(plan.pivots) } : {};
     const launches: Launch[] = [];
     const launch = await this.compile({ ...sweep.buffers, ...pivots }, hoister, (printer) => {
-      const { tasks, scratchBytes } = printSweep(printer, sweep, plan);
+      const { tasks, scratchBytes } = printSweep(printer, sweep, plan, this.threads);
       launches.push({ tasks, arguments: [] });
       return scratchBytes;
     });

@@ -44,7 +44,7 @@ function walkRows(
   const firstRow = builder.int(i32.mul(TASK, rowsPerTask)).get;
   const endRow = builder.int(i32.min(i32.add(firstRow, rowsPerTask), rowCount)).get;
   const innerFrom = builder.int(i32.sub(i32.add(fromK, reach), i32.min(fromK, reach))).get;
-  const innerTo = builder.int(i32.min(toK, Math.max(0, shape[2] - reach))).get;
+  const innerTo = builder.int(i32.and(i32.min(toK, Math.max(0, shape[2] - reach)), -simd.lanes)).get;
 
   builder.repeat(firstRow, endRow, 1, (row) => {
     const i = builder.int(i32.add(fromI, i32.div(row, rows))).get;
@@ -58,39 +58,41 @@ function walkRows(
     const rowScope = new Scope(printer, (leaf) => simd.loadSplat(rowOf(leaf as Load), planeOffset(leaf as Load)));
     rowScope.precompute(exprs, sameAlongRow);
 
-    builder.repeat(i32.and(fromK, -simd.lanes), toK, simd.lanes, (k) => {
-      const byte = builder.int(i32.mul(k, simd.bytes)).get;
-      const at = target ? i32.add(rowOf(target), byte) : [];
-      const inner = (): void => {
-        const scope = rowScope.inner((leaf) => {
-          const from = leaf as Load;
-          const address = i32.add(rowOf(from), byte);
-          return simd.load(from.offset[2] ? i32.add(address, from.offset[2] * simd.bytes) : address, planeOffset(from));
-        });
-        visit({ values: exprs.map(scope.value), target: at });
+    const targetAt = (k: Code): Code => (target ? i32.add(rowOf(target), i32.mul(k, simd.bytes)) : []);
+    const inner = (k: Code): void => {
+      const scope = rowScope.inner((leaf) => {
+        const from = leaf as Load;
+        const address = i32.add(rowOf(from), i32.mul(k, simd.bytes));
+        return simd.load(from.offset[2] ? i32.add(address, from.offset[2] * simd.bytes) : address, planeOffset(from));
+      });
+      visit({ values: exprs.map(scope.value), target: targetAt(k) });
+    };
+    const edge = (k: Code): void => {
+      const column = printer.addressCache();
+      const scope = rowScope.inner((leaf) => {
+        const from = leaf as Load;
+        let gathered = simd.constant(0);
+        for (let lane = 0; lane < simd.lanes; lane++) {
+          const distance = lane + from.offset[2];
+          const wrapped = column(`${distance}`, () => i32.mul(printer.neighbour(k, 2, distance), simd.bytes));
+          gathered = simd.loadLane(i32.add(rowOf(from), wrapped), planeOffset(from), gathered, lane);
+        }
+        return gathered;
+      });
+      const eachLane = (body: (lane: number) => void): void => {
+        for (let lane = 0; lane < simd.lanes; lane++) {
+          builder.when(i32.and(i32.atMost(fromK, i32.add(k, lane)), i32.less(i32.add(k, lane), toK)), () => body(lane));
+        }
       };
-      const edge = (): void => {
-        const column = printer.addressCache();
-        const scope = rowScope.inner((leaf) => {
-          const from = leaf as Load;
-          let gathered = simd.constant(0);
-          for (let lane = 0; lane < simd.lanes; lane++) {
-            const distance = lane + from.offset[2];
-            const wrapped = column(`${distance}`, () => i32.mul(printer.neighbour(k, 2, distance), simd.bytes));
-            gathered = simd.loadLane(i32.add(rowOf(from), wrapped), planeOffset(from), gathered, lane);
-          }
-          return gathered;
-        });
-        const eachLane = (body: (lane: number) => void): void => {
-          for (let lane = 0; lane < simd.lanes; lane++) {
-            builder.when(i32.and(i32.atMost(fromK, i32.add(k, lane)), i32.less(i32.add(k, lane), toK)), () =>
-              body(lane),
-            );
-          }
-        };
-        visit({ values: exprs.map(scope.value), target: at, eachLane });
+      visit({ values: exprs.map(scope.value), target: targetAt(k), eachLane });
+    };
+    // One loop has both edges, so that their long code is printed once. The vectors between have a loop with no branch.
+    builder.repeat(i32.and(fromK, -simd.lanes), toK, simd.lanes, (k, skipTo) => {
+      const between = (): void => {
+        builder.repeat(k, innerTo, simd.lanes, inner);
+        skipTo(i32.sub(innerTo, simd.lanes));
       };
-      builder.when(i32.and(i32.atMost(innerFrom, k), i32.atMost(i32.add(k, simd.lanes), innerTo)), inner, edge);
+      builder.when(i32.and(i32.atMost(innerFrom, k), i32.less(k, innerTo)), between, () => edge(k));
     });
   });
 }
@@ -110,13 +112,17 @@ export function printMap(printer: Printer, output: string, exprs: readonly Expr[
 /** Each task leaves one vector of partial results at `results`. Needs one vector of scratch. */
 export function printReduce(printer: Printer, combine: 'sum' | 'max', expr: Expr, results: number): void {
   const { builder, simd } = printer;
-  const total = builder.vector(simd.constant(0));
+  const [total, broken] = [0, 0].map((start) => builder.vector(simd.constant(start)));
   walkRows(printer, [expr], undefined, ({ values: [value], eachLane }) => {
     if (eachLane) {
       builder.emit(simd.store(SCRATCH, 0, simd.constant(0)));
       eachLane((lane) => builder.emit(simd.storeLane(SCRATCH, lane * simd.bytes, value, lane)));
     }
-    total.set(simd.operation(combine === 'sum' ? 'add' : 'max', [total.get, eachLane ? simd.load(SCRATCH, 0) : value]));
+    const inside = eachLane ? builder.vector(simd.load(SCRATCH, 0)).get : value;
+    total.set(combine === 'sum' ? simd.operation('add', [total.get, inside]) : simd.plainMax(total.get, inside));
+    if (combine === 'max') broken.set(simd.withNaNsOf(broken.get, inside));
   });
-  builder.emit(simd.store(i32.add(results, i32.mul(TASK, VECTOR_BYTES)), 0, total.get));
+  builder.emit(
+    simd.store(i32.add(results, i32.mul(TASK, VECTOR_BYTES)), 0, simd.operation('add', [total.get, broken.get])),
+  );
 }

@@ -16,6 +16,7 @@ const OPCODES = {
   sqrt: [227, 239],
   min: [232, 244],
   max: [233, 245],
+  plainMax: [235, 247],
   floor: [104, 117],
   equal: [65, 71],
   notEqual: [66, 72],
@@ -91,6 +92,16 @@ export class Simd {
         if (!(op in OPCODES)) throw new Error(`${op} was not expanded`);
         return this.instruction(op as keyof typeof OPCODES, a, b ?? []);
     }
+  }
+
+  /** One instruction, where `max` is several: it gives `a` if `b` is NaN. */
+  plainMax(a: Code, b: Code): Code {
+    return this.instruction('plainMax', a, b);
+  }
+
+  /** `a`, but NaN in the lanes where `b` is. */
+  withNaNsOf(a: Code, b: Code): Code {
+    return simd(OR, a, this.instruction('notEqual', b, b));
   }
 
   /** Transposes a square block, given and returned as one vector a row. */

@@ -56,8 +56,10 @@ export const i32 = {
   less: binary(0x49),
   atMost: binary(0x4d),
   min: (a: Int, b: Int): Code => [int(a), int(b), i32.less(a, b), 0x1b],
-  load: (address: number): Code => [int(0), 0x28, 0, unsigned(address)],
+  load: (offset: number, base: Int = 0): Code => [int(base), 0x28, 0, unsigned(offset)],
 };
+
+export const drop = (value: Code): Code => [value, 0x1a];
 
 export const simd = (opcode: number, ...operands: Code[]): Code => [operands, 0xfd, unsigned(opcode)];
 
@@ -101,10 +103,10 @@ export class FunctionBuilder {
   }
 
   /** Runs `body` for from, from + step, ... below `to`; and at least once. */
-  repeat(from: Int, to: Int, step: number, body: (counter: Code) => void): void {
+  repeat(from: Int, to: Int, step: number, body: (counter: Code, skipTo: Local['set']) => void): void {
     const counter = this.int(from);
     this.emit([0x03, 0x40]);
-    body(counter.get);
+    body(counter.get, counter.set);
     counter.set(i32.add(counter.get, step));
     this.emit(i32.less(counter.get, to), [0x0d, 0, 0x0b]);
   }
