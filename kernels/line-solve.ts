@@ -50,7 +50,7 @@ export interface Head {
 
 export interface PivotTable extends Layout {
   /** Rewrites the table if the scalars have changed the matrix. */
-  refresh(buffer: DeviceBuffer, scalars: Scalars): void;
+  refresh(buffer: Pick<DeviceBuffer, 'write'>, scalars: Scalars): void;
 }
 
 export interface LineSolve {
@@ -86,7 +86,7 @@ function pivotTable(sweep: SweepDescription, shape: Triple, pieces: number, plan
   return {
     shape: restrict(shape, 1 << sweep.axis),
     planes: planes.length,
-    refresh(buffer: DeviceBuffer, scalars: Scalars): void {
+    refresh(buffer, scalars): void {
       const wanted = used.map(scalarEvaluator(scalars)).join();
       if (wanted === current) return;
       current = wanted;

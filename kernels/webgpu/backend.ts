@@ -15,13 +15,14 @@ import { Hoister } from '../hoist.js';
 import { PIVOTS, planLineSolve } from '../line-solve.js';
 import { type Triple, wholeBox } from '../space.js';
 import { type Gpu, openGpu } from './adapter.js';
-import { floatsOf, GpuBuffer } from './buffer.js';
-import { equationFloats, phasesOf, SCRATCH } from './joints.js';
+import { floatsOf, GpuBuffer, PackedTable } from './buffer.js';
+import { phasesOf, SCRATCH } from './joints.js';
 import { mapLaunch, PARTIALS, printMap, printReduce, RESULTS, reduceLaunch } from './nodes.js';
 import { partition } from './partition.js';
 import { compile, type Launch } from './program.js';
 import { Queue } from './queue.js';
-import { printSweep, scratchFloatsPerTeam } from './sweep.js';
+import { printSweep, scratchFloatsPerTeam, trafficOf } from './sweep.js';
+import { slidingWindow } from './window.js';
 
 /** A sweep that would need more scratch memory than this is dispatched in several parts. */
 const SCRATCH_FLOATS = 1 << 25;
@@ -79,9 +80,14 @@ class WebGpuBackend implements Backend {
   async sweep(sweep: SweepDescription): Promise<Kernel> {
     const { shape, queue } = this;
     const hoister = new Hoister(shape, 'f32');
-    const uncut = planLineSolve(sweep, shape, 1, hoister.lower);
-    const traffic = { node: Math.max(uncut.solved.length, uncut.inputs.size), joint: equationFloats(uncut) };
-    const share = partition(shape, sweep.axis, traffic, queue.device.limits.maxComputeInvocationsPerWorkgroup);
+    const halved = planLineSolve(sweep, shape, 2, hoister.lower);
+    const window = slidingWindow([...halved.inputs.keys()], sweep.axis, (buffer) => {
+      const { shape: own } = sweep.buffers[buffer] ?? hoister.tables.get(buffer);
+      const across = sweep.axis === 2 ? 1 : 2;
+      return own[sweep.axis] === 1 || own[across] < shape[across];
+    });
+    const threadLimit = queue.device.limits.maxComputeInvocationsPerWorkgroup;
+    const share = partition(shape, sweep.axis, trafficOf(halved, window), threadLimit);
     if (share.rows > LLVMPIPE_ROWS && this.adapter.includes('llvmpipe')) {
       const cause = `lines of ${shape[sweep.axis]} nodes are too long for llvmpipe, which cuts long loops short`;
       throw new BackendError('capacity', cause, 'Use fewer points, or the cpu back end.');
@@ -99,18 +105,18 @@ class WebGpuBackend implements Backend {
         launches.push({ groups: [groups, 1], nodes, integers: [first, ...phase] });
       }
     }
-    const tables = this.upload(hoister);
-    if (plan.pivots) tables[PIVOTS] = new GpuBuffer(queue, plan.pivots);
+    const pivots = plan.pivots && new PackedTable(queue, plan.pivots);
+    const scratch = { name: SCRATCH, floats: teamsAtOnce * perTeam, current: () => this.scratch as GPUBuffer };
     const launch = await compile(queue, {
       ...sweep,
       shape,
       hoister,
-      tables,
-      workspace: { name: SCRATCH, current: () => this.scratch as GPUBuffer },
-      print: (printer) => printSweep(printer, sweep, plan, share),
+      tables: { ...this.upload(hoister), ...(pivots && { [PIVOTS]: pivots }) },
+      workspace: perTeam > 0 ? scratch : undefined,
+      print: (printer) => printSweep(printer, sweep, plan, window, share),
     });
     return (bound, scalars = {}) => {
-      plan.pivots?.refresh(tables[PIVOTS], scalars);
+      if (pivots) plan.pivots?.refresh(pivots, scalars);
       launch(bound, scalars, launches);
     };
   }
@@ -125,7 +131,7 @@ class WebGpuBackend implements Backend {
       hoister,
       buffers,
       tables: this.upload(hoister),
-      workspace: { name: RESULTS, current: () => this.results },
+      workspace: { name: RESULTS, floats: RESULT_SLOTS * PARTIALS, current: () => this.results },
       print: (printer) => printReduce(printer, combine, expr),
     });
     return (bound, scalars = {}) => {

@@ -1,6 +1,6 @@
 import type { DeviceBuffer, Layout } from '../backend.js';
 import type { RowVisitor } from '../expr/evaluate.js';
-import { type Triple, volume } from '../space.js';
+import { roundUp, type Triple, volume } from '../space.js';
 import type { Queue } from './queue.js';
 
 const UPLOAD_FLOATS = 1 << 20;
@@ -49,5 +49,37 @@ export class GpuBuffer implements DeviceBuffer {
       planes.push(await this.queue.download(this.storage, this.start + plane * nodes, nodes));
     }
     return planes;
+  }
+}
+
+/** A table along one axis with four planes to a vec4, so that a shader fetches them in one access. */
+export class PackedTable implements Pick<DeviceBuffer, 'write'> {
+  readonly start = 0;
+  readonly shape: Triple;
+  readonly planes: number;
+  readonly storage: GPUBuffer;
+  private readonly values: Float32Array<ArrayBuffer>;
+
+  constructor(
+    private readonly queue: Queue,
+    layout: Layout,
+  ) {
+    this.shape = layout.shape;
+    this.planes = roundUp(layout.planes, 4);
+    this.values = new Float32Array(floatsOf(this));
+    this.storage = queue.storage(this.values.byteLength);
+  }
+
+  write(produce: (accept: RowVisitor) => void): void {
+    const [nodes, length] = [volume(this.shape), this.shape[2]];
+    let done = 0;
+    produce((rows) => {
+      for (const [plane, row] of rows.entries()) {
+        const first = 4 * ((plane >> 2) * nodes + done) + (plane & 3);
+        for (let k = 0; k < length; k++) this.values[first + 4 * k] = row[k];
+      }
+      done += length;
+    });
+    this.queue.write(this.storage, 0, this.values);
   }
 }

@@ -12,6 +12,7 @@ import {
   normalised,
   reduced,
 } from '../line-solve.js';
+import type { Handover, Slot } from './handover.js';
 import type { Partition } from './partition.js';
 import type { Printer } from './printer.js';
 
@@ -60,18 +61,20 @@ export class JointPrinter {
     this.variables = [...[this.before, this.own, this.after].flatMap(this.ofEquation), ...this.ofHead(this.next)];
   }
 
-  inWorkgroup(): string {
+  inWorkgroup(handover: Handover): string {
     const { printer, plan, before, own, after, next, ofEquation, ofHead } = this;
     const { threads, linesPerTeam } = this.share;
     // Publishes `values`, then reads those of the threads `distance` to either side.
     const exchange = (values: Expr[], distance: string, sides: { before?: Expr[]; after: Expr[] }): string => {
-      const cells = (thread: string): string[] =>
-        values.map((_, which) => `handover[${which * threads}u + (${thread}) % ${threads}u]`);
+      const slot = (thread: string): Slot => ({ cell: `(${thread}) % ${threads}u`, cells: threads });
       return [
-        printer.assign(cells('thread'), values),
+        handover.write(slot('thread'), values),
         'workgroupBarrier();',
-        this.read(sides.before ?? [], cells(`thread + ${threads}u - ${distance}`)),
-        this.read(sides.after, cells(`thread + ${distance}`)),
+        // Always true. Within one block, the GLSL compiler of Mesa 22 moves a read past the barrier, to its only use.
+        `if (thread < ${threads}u) {`,
+        handover.read(slot(`thread + ${threads}u - ${distance}`), sides.before ?? []),
+        handover.read(slot(`thread + ${distance}`), sides.after),
+        '}',
         'workgroupBarrier();',
       ].join('\n');
     };

@@ -1,6 +1,6 @@
 // Prints expressions as WGSL. Every name in a shader is made here or in the kernels: none comes from a user.
 import type { Layout } from '../backend.js';
-import type { Expr, Load } from '../expr/node.js';
+import { type Expr, type Load, memoised } from '../expr/node.js';
 import type { Operation } from '../expr/operations.js';
 import { AXES, stridesOf, type Triple, volume, wrap } from '../space.js';
 
@@ -8,6 +8,8 @@ import { AXES, stridesOf, type Triple, volume, wrap } from '../space.js';
 export interface Placement extends Layout {
   readonly binding: string;
   readonly start: number;
+  /** Its planes are interleaved, four to a vec4. */
+  readonly isPacked?: boolean;
 }
 
 const TEMPLATES: Partial<Record<Operation, (a: string, b: string, c: string) => string>> = {
@@ -41,34 +43,42 @@ export class Printer {
   ) {}
 
   element({ buffer, plane, offset }: Load): string {
-    const { binding, start, shape } = this.placements[buffer];
+    const { binding, start, shape, isPacked } = this.placements[buffer];
     const strides = stridesOf(shape);
     const terms = AXES.filter((axis) => strides[axis] > 0).map((axis) => {
       const count = this.shape[axis];
       const index = offset[axis] ? `(at[${axis}] + ${wrap(offset[axis], count)}u) % ${count}u` : `at[${axis}]`;
       return `${index} * ${strides[axis]}u`;
     });
-    return `${binding}[${[`${start + plane * volume(shape)}u`, ...terms].join(' + ')}]`;
+    return `${binding}[${[`${start + (isPacked ? plane >> 2 : plane) * volume(shape)}u`, ...terms].join(' + ')}]`;
   }
 
   /** A block that computes every value, and only then assigns each to its target. */
   assign(targets: readonly (string | Expr)[], values: readonly Expr[]): string {
-    const lines: string[] = [];
-    const names = new Map<Expr, string>();
-    const print = (expr: Expr): string => {
-      if (expr.op === 'constant') return literal(expr.value);
-      if (!names.has(expr)) {
-        const code = this.code(expr, expr.args.map(print));
-        names.set(expr, `v${names.size}`);
-        lines.push(`let ${names.get(expr)} = ${code};`);
-      }
-      return names.get(expr) as string;
-    };
-    const results = values.map(print);
-    const stores = targets.map(
-      (target, which) => `${typeof target === 'string' ? target : this.code(target)} = ${results[which]};`,
+    return this.block(values, (results) =>
+      targets.map((target, which) => `${typeof target === 'string' ? target : this.code(target)} = ${results[which]};`),
     );
-    return ['{', ...lines, ...stores, '}'].join('\n');
+  }
+
+  /** A block that computes every value, and then has the statements that `use` makes of them. */
+  block(values: readonly Expr[], use: (results: string[]) => string[]): string {
+    const names = new Map<string, string>();
+    const named = (code: string): string => {
+      if (!names.has(code)) names.set(code, `v${names.size}`);
+      return names.get(code) as string;
+    };
+    const print = memoised<string>((expr, recurse) => {
+      if (expr.op === 'constant') return literal(expr.value);
+      const name = named(
+        this.code(
+          expr,
+          expr.args.map((arg) => recurse(arg)),
+        ),
+      );
+      return expr.op === 'load' && this.placements[expr.buffer].isPacked ? `${name}[${expr.plane & 3}]` : name;
+    });
+    const statements = use(values.map((value) => print(value)));
+    return ['{', ...[...names].map(([code, name]) => `let ${name} = ${code};`), ...statements, '}'].join('\n');
   }
 
   code(expr: Expr, [a, b, c]: string[] = []): string {

@@ -3,7 +3,7 @@ import { BackendError, type Bindings, type Layout } from '../backend.js';
 import type { Scalars } from '../expr/evaluate.js';
 import type { Hoister } from '../hoist.js';
 import type { Triple } from '../space.js';
-import type { GpuBuffer } from './buffer.js';
+import { floatsOf, type GpuBuffer, PackedTable } from './buffer.js';
 import { type Placement, Printer } from './printer.js';
 import { type Dispatch, INTEGER_ARGUMENTS, type Queue } from './queue.js';
 
@@ -20,9 +20,9 @@ export interface Program {
   readonly buffers: Readonly<Record<string, Layout>>;
   readonly output?: string;
   /** Bound for good. */
-  readonly tables: Readonly<Record<string, GpuBuffer>>;
+  readonly tables: Readonly<Record<string, GpuBuffer | PackedTable>>;
   /** A writable array of floats that the kernel uses by this name. It may be replaced between launches. */
-  readonly workspace?: { readonly name: string; current(): GPUBuffer };
+  readonly workspace?: { readonly name: string; readonly floats: number; current(): GPUBuffer };
   print(printer: Printer): string;
 }
 
@@ -31,10 +31,21 @@ export async function compile(queue: Queue, program: Program): Promise<Launcher>
   const { label, hoister, buffers, tables, workspace } = program;
   const names = Object.keys(buffers);
   const pages = [...new Set(Object.values(tables).map(({ storage }) => storage))];
+  const packed = Object.values(tables).flatMap((table) => (table instanceof PackedTable ? [table.storage] : []));
+  // With a fixed length, an array's bounds check needs no look at its binding.
+  const arrayOf = (count: number): string => `array<f32, ${count}>`;
   const bindings = [
-    ...names.map((name, at) => ({ name: `field${at}`, writable: name === program.output })),
-    ...pages.map((_, at) => ({ name: `page${at}`, writable: false })),
-    ...(workspace ? [{ name: workspace.name, writable: true }] : []),
+    ...names.map((name, at) => ({
+      name: `field${at}`,
+      type: arrayOf(floatsOf(buffers[name])),
+      writable: name === program.output,
+    })),
+    ...pages.map((page, at) => ({
+      name: `page${at}`,
+      type: packed.includes(page) ? `array<vec4f, ${page.size / 16}>` : arrayOf(page.size / 4),
+      writable: false,
+    })),
+    ...(workspace ? [{ name: workspace.name, type: arrayOf(workspace.floats), writable: true }] : []),
   ];
   const limit = device.limits.maxStorageBuffersPerShaderStage;
   if (bindings.length > limit) {
@@ -44,7 +55,13 @@ export async function compile(queue: Queue, program: Program): Promise<Launcher>
   const placements: Record<string, Placement> = {};
   for (const [at, name] of names.entries()) placements[name] = { ...buffers[name], binding: `field${at}`, start: 0 };
   for (const [name, { shape, planes, start, storage }] of Object.entries(tables)) {
-    placements[name] = { shape, planes, start, binding: `page${pages.indexOf(storage)}` };
+    placements[name] = {
+      shape,
+      planes,
+      start,
+      binding: `page${pages.indexOf(storage)}`,
+      isPacked: packed.includes(storage),
+    };
   }
 
   const uniformVectors = Math.max(1, Math.ceil(hoister.uniforms.length / 4));
@@ -52,8 +69,8 @@ export async function compile(queue: Queue, program: Program): Promise<Launcher>
     `struct Launch { first: vec4<u32>, second: vec4<u32>, uniforms: array<vec4<f32>, ${uniformVectors}> }`,
     '@group(0) @binding(0) var<uniform> launch: Launch;',
     ...bindings.map(
-      ({ name, writable }, at) =>
-        `@group(0) @binding(${at + 1}) var<storage, ${writable ? 'read_write' : 'read'}> ${name}: array<f32>;`,
+      ({ name, type, writable }, at) =>
+        `@group(0) @binding(${at + 1}) var<storage, ${writable ? 'read_write' : 'read'}> ${name}: ${type};`,
     ),
     program.print(new Printer(program.shape, placements)),
   ].join('\n');

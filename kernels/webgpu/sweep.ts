@@ -1,33 +1,48 @@
 // A sweep in WGSL. Each thread eliminates one piece of one line, and its team solves the joints of their
 // lines by cyclic reduction. Across a strided axis neighbouring threads have neighbouring lines. Along the
-// contiguous axis they would be a piece apart, so there the maps are evaluated by whichever thread is next to the
-// node, and handed over in workgroup memory.
+// contiguous axis they would be a piece apart, so there a node is read and written by whichever thread is next to it,
+// and handed over in workgroup memory.
 import type { SweepDescription } from '../backend.js';
 import type { Expr } from '../expr/node.js';
 import { load } from '../expr/real.js';
-import type { LineSolve } from '../line-solve.js';
+import { fusedUpdates, type LineSolve } from '../line-solve.js';
+import { Handover, type Slot } from './handover.js';
 import { equationFloats, JointPrinter, SCRATCH } from './joints.js';
-import type { Partition } from './partition.js';
+import type { Partition, Traffic } from './partition.js';
 import { literal, type Printer } from './printer.js';
+import type { Assignment, SlidingWindow } from './window.js';
 
-const keptFloatsPerGroup = (plan: LineSolve, { rows, threads }: Partition): number =>
-  plan.carried.filter(({ kept }) => kept).length * rows * threads;
+const keptOf = (plan: LineSolve): Expr[] => plan.carried.filter(({ kept }) => kept).map(({ variable }) => variable);
+
+const keptFloatsPerGroup = (plan: LineSolve, { rows, threads, isHeld }: Partition): number =>
+  isHeld ? 0 : keptOf(plan).length * rows * threads;
 
 export function scratchFloatsPerTeam(plan: LineSolve, share: Partition): number {
   const jointFloats = share.groupsPerTeam > 1 ? 3 * equationFloats(plan) * share.threads : 0;
   return share.groupsPerTeam * (keptFloatsPerGroup(plan, share) + jointFloats);
 }
 
+export function trafficOf(plan: LineSolve, window: SlidingWindow): Traffic {
+  const node = Math.max(plan.solved.length, window.enter.values.length);
+  return { node, joint: equationFloats(plan), kept: keptOf(plan).length };
+}
+
 class SweepPrinter {
   private readonly declarations = new Set<string>();
-  private sharedFloats = 1;
+  private readonly handover: Handover;
+  /** One spare cell a piece keeps threads in different memory banks. */
+  private readonly staging: Slot;
 
   constructor(
     private readonly printer: Printer,
     private readonly sweep: SweepDescription,
     private readonly plan: LineSolve,
+    private readonly window: SlidingWindow,
     private readonly share: Partition,
-  ) {}
+  ) {
+    this.handover = new Handover(printer, share.width);
+    this.staging = { cell: 'cell', cells: share.threads * (share.staged + 1) };
+  }
 
   print(): string {
     const { plan, printer } = this;
@@ -37,11 +52,12 @@ class SweepPrinter {
     const across = printer.shape[axis === 2 ? 1 : 2];
     const indices = [`line / ${across}u`, `line % ${across}u`].toSpliced(axis, 0, 'row');
     for (const { variable, start } of plan.carried) this.declare(variable, start);
-    for (const each of [...plan.inputs.values(), ...plan.following, ...plan.leftJoint, ...plan.solved])
+    const { open, enter } = this.window;
+    for (const each of [...open.variables, ...enter.variables, ...plan.following, ...plan.leftJoint, ...plan.solved])
       this.declare(each);
     const body = this.passes();
     return `
-var<workgroup> handover: array<f32, ${this.sharedFloats}>;
+${this.handover.declaration()}
 struct Piece { line: u32, start: u32, rows: u32 }
 fn pieceStart(piece: u32) -> u32 {
   return piece * ${Math.floor(length / pieces)}u + piece * ${length % pieces}u / ${pieces}u;
@@ -78,42 +94,38 @@ ${[...this.declarations, body].join('\n')}
       const start = `teamScratch + ${share.groupsPerTeam * keptFloatsPerGroup(plan, share)}u`;
       return joints.acrossWorkgroups(forward, backward, start);
     }
-    this.sharedFloats = Math.max(this.sharedFloats, equationFloats(plan) * share.threads);
-    return [forward, joints.inWorkgroup(), backward].join('\n');
+    return [forward, joints.inWorkgroup(this.handover), backward].join('\n');
   }
 
   private forward(): string {
-    const { printer, plan } = this;
-    const [values, inputs] = [[...plan.inputs.keys()], [...plan.inputs.values()]];
+    const { printer, plan, window, handover, staging } = this;
+    const assign = ({ variables, values }: Assignment): string => printer.assign(variables, values);
     const eliminate = [
       printer.assign(
         plan.carried.map(({ variable }) => variable),
-        plan.carried.map(({ next }) => next),
+        fusedUpdates(plan).map((update) => window.inside(update)),
       ),
+      assign(window.slide),
       ...this.kept().map(([name, saved]) => `${saved} = ${name};`),
     ].join('\n');
-    if (!this.share.staged) return this.ownRows(`${printer.assign(inputs, values)}\n${eliminate}`, 'up');
-    const cells = this.stagingCells(inputs.length);
-    const fetch = inputs.map((input, which) => `${printer.code(input)} = ${cells[which]};`).join('\n');
-    return this.inChunks(
-      [this.adjacentNodes(printer.assign(cells, values)), this.ownRows(`${fetch}\n${eliminate}`, 'up')],
-      'up',
-    );
+    const open = `{\nlet at = nodeOf(own, 0u);\n${assign(window.open)}\n}\n`;
+    if (!this.share.staged) return open + this.ownRows(`${assign(window.enter)}\n${eliminate}`, 'up');
+    const fetch = this.adjacentNodes(handover.write(staging, window.enter.values));
+    const take = handover.read(staging, window.enter.variables);
+    return open + this.inChunks([fetch, this.ownRows(`${take}\n${eliminate}`, 'up')], 'up');
   }
 
   private backward(): string {
-    const { printer, plan } = this;
+    const { printer, plan, handover, staging } = this;
     const outputs = plan.result.map((_, plane) => load(this.sweep.output, plane));
     const store = printer.assign(outputs, plan.result);
-    const substitute = (also: readonly (string | Expr)[]): string =>
-      [
-        ...this.kept().map(([name, saved]) => `${name} = ${saved};`),
-        printer.assign([...plan.following, ...also], [...plan.unknown, ...plan.unknown]),
-      ].join('\n');
-    if (!this.share.staged) return this.ownRows(`${substitute(plan.solved)}\n${store}`, 'down');
-    const cells = this.stagingCells(plan.solved.length);
-    const fetch = plan.solved.map((solved, plane) => `${printer.code(solved)} = ${cells[plane]};`).join('\n');
-    return this.inChunks([this.ownRows(substitute(cells), 'down'), this.adjacentNodes(`${fetch}\n${store}`)], 'down');
+    const substitute = [
+      ...this.kept().map(([name, saved]) => `${name} = ${saved};`),
+      printer.assign([...plan.following, ...plan.solved], [...plan.unknown, ...plan.unknown]),
+    ].join('\n');
+    if (!this.share.staged) return this.ownRows(`${substitute}\n${store}`, 'down');
+    const give = this.ownRows(`${substitute}\n${handover.write(staging, plan.solved)}`, 'down');
+    return this.inChunks([give, this.adjacentNodes(`${handover.read(staging, plan.solved)}\n${store}`)], 'down');
   }
 
   /** A loop over this thread's own rows: all of them, or those of the current chunk. */
@@ -154,22 +166,15 @@ ${phases.map((phase) => `${phase}\nworkgroupBarrier();`).join('\n')}
 }`;
   }
 
-  /** One spare cell a piece keeps threads in different memory banks. */
-  private stagingCells(count: number): string[] {
-    const cells = this.share.threads * (this.share.staged + 1);
-    this.sharedFloats = Math.max(this.sharedFloats, count * cells);
-    return Array.from({ length: count }, (_, which) => `handover[${which * cells}u + cell]`);
-  }
-
-  /** Each kept variable, and its place in scratch memory for the current row. */
+  /** Each kept variable, and its place for the current row. */
   private kept(): [name: string, saved: string][] {
-    const { threads, rows } = this.share;
-    return this.plan.carried
-      .filter(({ kept }) => kept)
-      .map(({ variable }, which) => [
-        this.printer.code(variable),
-        `${SCRATCH}[ownScratch + (${which * rows}u + row) * ${threads}u]`,
-      ]);
+    const { threads, rows, isHeld } = this.share;
+    return keptOf(this.plan).map((variable, which) => {
+      const name = this.printer.code(variable);
+      if (!isHeld) return [name, `${SCRATCH}[ownScratch + (${which * rows}u + row) * ${threads}u]`];
+      this.declarations.add(`var held${which}: array<f32, ${rows}>;`);
+      return [name, `held${which}[row]`];
+    });
   }
 
   private declare(name: Expr, start = 0): void {
@@ -177,6 +182,6 @@ ${phases.map((phase) => `${phase}\nworkgroupBarrier();`).join('\n')}
   }
 }
 
-export function printSweep(printer: Printer, sweep: SweepDescription, plan: LineSolve, share: Partition): string {
-  return new SweepPrinter(printer, sweep, plan, share).print();
+export function printSweep(...parts: ConstructorParameters<typeof SweepPrinter>): string {
+  return new SweepPrinter(...parts).print();
 }

@@ -116,6 +116,8 @@ for (const device of [...DEVICES, GPUJS]) {
         });
       await fc.assert(fc.asyncProperty(cases, holds), {
         seed: 1,
+        // Pieces of one chunk, whose first writes to workgroup memory follow the last reads of the joints.
+        examples: [[{ shape: [1, 5, 512], turn: 2, cyclic: false, planes: 1, varies: 7, seed: 1 }]],
         numRuns: { webgpu: 14, gpujs: 8 }[device.name] ?? 80,
         endOnFailure: true,
       });
