@@ -1,7 +1,8 @@
 // Gaussian elimination of the matrix of one piece of a line, written once for kernels and for host tables.
+import { ComplexTape } from './complex-tape.js';
 import * as block from './expr/block.js';
 import * as z from './expr/complex.js';
-import { forEachRow, type RowVisitor, type Scalars } from './expr/evaluate.js';
+import { type RowVisitor, rowProgram, type Scalars } from './expr/evaluate.js';
 import { type Expr, memoised } from './expr/node.js';
 import { hostArray, index, rebuild, shift } from './expr/real.js';
 import { along, type Triple } from './space.js';
@@ -45,6 +46,8 @@ export const PIVOT_START: Pivot<number> = {
 };
 
 const PIVOT_FIELDS = Object.keys(PIVOT_START) as PivotField[];
+/** Those that the next row's pivot depends on. */
+const CARRIED_FIELDS: readonly PivotField[] = ['upper', 'left', 'sum', 'weight', 'firstSum'];
 
 export function pivotOf<T>(field: (name: PivotField) => T): Pivot<T> {
   return Object.fromEntries(PIVOT_FIELDS.map((name) => [name, field(name)])) as Record<PivotField, T>;
@@ -59,16 +62,6 @@ interface Algebra<T> {
 }
 
 export const SYMBOLIC: Algebra<block.Block> = block;
-
-type Pair = readonly [re: number, im: number];
-
-const NUMERIC: Algebra<Pair> = {
-  add: (a, b) => [a[0] + b[0], a[1] + b[1]],
-  sub: (a, b) => [a[0] - b[0], a[1] - b[1]],
-  mul: (a, b) => [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]],
-  neg: (a) => [-a[0], -a[1]],
-  invert: ([re, im]) => [re / (re * re + im * im), -im / (re * re + im * im)],
-};
 
 export function nextPivot<T>({ add, sub, mul, neg, invert }: Algebra<T>, before: Pivot<T>, row: Row<T>): Pivot<T> {
   const left = neg(mul(row.lower, before.left));
@@ -116,41 +109,45 @@ function alongLastAxis(axis: number): (expr: Expr) => Expr {
   });
 }
 
-/** Returns a function that eliminates, in f64, a matrix that all lines share. */
+/** Returns a function that eliminates, in f64, a matrix that all lines share. Under error control it runs at every step. */
 export function pivotTabulator(matrix: SharedMatrix): (scalars: Scalars, accept: RowVisitor) => void {
   const { rows, shape, axis, pieces, planes } = matrix;
   const length = shape[axis];
-  const start = pivotOf<Pair>((name) => [PIVOT_START[name], 0]);
   const turned = alongLastAxis(axis);
   const exprs = rows.flatMap(({ lower, upper, rowSum }) => z.parts(lower, upper, rowSum)).map((expr) => turned(expr));
-  const eliminate = (entries: readonly Float64Array[]): Float64Array[] => {
-    const out = planes.map(() => new Float64Array(length));
-    const pivots = rows.map(() => start);
-    for (let [k, piece] = [0, 0]; k < length; k++) {
-      if (k === pieceStart(piece, pieces, length)) {
-        pivots.fill(start);
-        piece++;
-      }
-      for (let unknown = 0; unknown < pivots.length; unknown++) {
-        const pair = (at: number): Pair => [entries[6 * unknown + at][k], entries[6 * unknown + at + 1][k]];
-        pivots[unknown] = nextPivot(NUMERIC, pivots[unknown], { lower: pair(0), upper: pair(2), rowSum: pair(4) });
-      }
-      for (let plane = 0; plane < planes.length; plane++) {
-        const [name, unknown, part] = planes[plane];
-        const value = pivots[unknown][name][part];
-        out[plane][k] = Math.abs(value) < NEGLIGIBLE_SPIKE && DECAYING.has(name) ? 0 : value;
-      }
-    }
-    return out;
-  };
+  const evaluate = rowProgram(exprs, { shape: [1, 1, length] });
+
+  // The entries of a row come first on the tape, in the order of `exprs`.
+  const tape = new ComplexTape();
+  const given = rows.map(() => ({ lower: tape.input(), upper: tape.input(), rowSum: tape.input() }));
+  const before = rows.map(() => pivotOf(tape.input));
+  const after = given.map((row, unknown) => nextPivot(tape, before[unknown], row));
+  const values = tape.createValues();
+  const start = tape.createValues();
+  for (const pivot of before) for (const name of PIVOT_FIELDS) start[pivot[name]] = PIVOT_START[name];
+  const [carriedTo, carriedFrom] = [before, after].map((pivots) =>
+    pivots.flatMap((pivot) => CARRIED_FIELDS.flatMap((name) => [pivot[name], pivot[name] + 1])),
+  );
+  const sources = planes.map(([name, unknown, part]) => after[unknown][name] + part);
+  const floors = Float64Array.from(planes, ([name]) => (DECAYING.has(name) ? NEGLIGIBLE_SPIKE : 0));
+  const out = planes.map(() => new Float64Array(axis === 2 ? length : 1));
+
   return (scalars, accept) =>
-    forEachRow(exprs, { shape: [1, 1, length], scalars }, (entries) => {
-      const out = eliminate(entries);
-      if (axis === 2) return accept(out, 0, 0);
-      const cells = planes.map(() => new Float64Array(1));
-      for (let k = 0; k < length; k++) {
-        for (let plane = 0; plane < cells.length; plane++) cells[plane][0] = out[plane][k];
-        accept(cells, axis === 0 ? k : 0, axis === 1 ? k : 0);
+    evaluate(scalars, (entries) => {
+      for (let k = 0, piece = 0; k < length; k++) {
+        if (k === pieceStart(piece, pieces, length)) {
+          values.set(start);
+          piece++;
+        }
+        for (let at = 0; at < entries.length; at++) values[at] = entries[at][k];
+        tape.run(values);
+        for (let plane = 0; plane < planes.length; plane++) {
+          const value = values[sources[plane]];
+          out[plane][axis === 2 ? k : 0] = Math.abs(value) < floors[plane] ? 0 : value;
+        }
+        for (let at = 0; at < carriedTo.length; at++) values[carriedTo[at]] = values[carriedFrom[at]];
+        if (axis !== 2) accept(out, axis === 0 ? k : 0, axis === 1 ? k : 0);
       }
+      if (axis === 2) accept(out, 0, 0);
     });
 }

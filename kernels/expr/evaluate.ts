@@ -79,9 +79,17 @@ function refresh({ expr, offset, args, values }: Register, start: Triple, shape:
 /** Evaluates expressions of position and scalars over `box`, within a grid of the given shape. */
 export function forEachRow(
   exprs: readonly Expr[],
-  { shape, box = wholeBox(shape), scalars = {} }: { shape: Triple; box?: Box; scalars?: Scalars },
+  { scalars = {}, ...where }: { shape: Triple; box?: Box; scalars?: Scalars },
   visit: RowVisitor,
 ): void {
+  rowProgram(exprs, where)(scalars, visit);
+}
+
+/** The same, to be run again and again in the same arrays. */
+export function rowProgram(
+  exprs: readonly Expr[],
+  { shape, box = wholeBox(shape) }: { shape: Triple; box?: Box },
+): (scalars: Scalars, visit: RowVisitor) => void {
   const length = box.to[2] - box.from[2];
   const registers = new Map<string, Register>();
   const allocate = (expr: Expr, offset: Triple): Float64Array => {
@@ -101,19 +109,21 @@ export function forEachRow(
   };
   const results = exprs.map((expr) => allocate(expr, ORIGIN));
   const rows = results.map((values) => (values.length === length ? values : new Float64Array(length)));
-  for (let i = box.from[0]; i < box.to[0]; i++) {
-    for (let j = box.from[1]; j < box.to[1]; j++) {
-      const first = i === box.from[0] && j === box.from[1];
-      const changed = j === box.from[1] ? 0b11 : 0b10;
-      for (const register of registers.values()) {
-        if (first || register.expr.axes & changed) refresh(register, [i, j, box.from[2]], shape, scalars);
+  return (scalars, visit) => {
+    for (let i = box.from[0]; i < box.to[0]; i++) {
+      for (let j = box.from[1]; j < box.to[1]; j++) {
+        const first = i === box.from[0] && j === box.from[1];
+        const changed = j === box.from[1] ? 0b11 : 0b10;
+        for (const register of registers.values()) {
+          if (first || register.expr.axes & changed) refresh(register, [i, j, box.from[2]], shape, scalars);
+        }
+        rows.forEach((row, which) => {
+          if (row !== results[which]) row.fill(results[which][0]);
+        });
+        visit(rows, i, j);
       }
-      rows.forEach((row, which) => {
-        if (row !== results[which]) row.fill(results[which][0]);
-      });
-      visit(rows, i, j);
     }
-  }
+  };
 }
 
 /** Evaluates expressions that do not depend on position. */

@@ -20,17 +20,20 @@ export interface GridEquations extends HostEquations {
 type Product = Pick<Linearisation, 'multiply' | 'norm'>;
 
 /** Twice what a few rounds of the power method find, from a vector with every wavelength in it. */
-function estimateNorm(size: number, multiply: Linearisation['multiply']): number {
-  let [v, product] = [Float64Array.from({ length: size }, (_, i) => Math.sin(i * i + 1)), new Float64Array(size)];
-  let growth = 1;
-  // In pairs, since a field and its velocity are of different sizes.
-  for (let round = 0; round < POWER_ROUNDS && growth > 0; round += 2) {
-    multiply(product, v);
-    multiply(v, product);
-    growth = largestOf(v);
-    v = v.map((value) => value / growth);
-  }
-  return 2 * Math.sqrt(growth);
+function normEstimator(size: number, multiply: Linearisation['multiply']): () => number {
+  const [v, product] = [new Float64Array(size), new Float64Array(size)];
+  return () => {
+    for (let i = 0; i < size; i++) v[i] = Math.sin(i * i + 1);
+    let growth = 1;
+    // In pairs, since a field and its velocity are of different sizes.
+    for (let round = 0; round < POWER_ROUNDS && growth > 0; round += 2) {
+      multiply(product, v);
+      multiply(v, product);
+      growth = largestOf(v);
+      for (let i = 0; i < size; i++) v[i] /= growth;
+    }
+    return 2 * Math.sqrt(growth);
+  };
 }
 
 async function krylov(
@@ -112,10 +115,11 @@ export async function gridEquations(
   const product: Product = {
     multiply: (values, v) => multiplyAt(values, point, taken.at, v),
     norm(): number {
-      taken.norm ??= estimateNorm(size, product.multiply);
+      taken.norm ??= estimateNorm();
       return taken.norm;
     },
   };
+  const estimateNorm = normEstimator(size, product.multiply);
   const banded = await bandedJacobian(equations, system, numbering);
   const { update, factorise } = banded ?? (await krylov(system, numbering, product, size, tolerance));
   return {
