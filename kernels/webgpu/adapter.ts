@@ -15,6 +15,8 @@ interface Route {
 }
 
 const HARDWARE: GPURequestAdapterOptions = { powerPreference: 'high-performance' };
+/** No kernel reads workgroup memory before writing it, and on SwiftShader clearing it takes longer than a sweep. */
+const NO_ZEROING = 'enable-dawn-features=disable_workgroup_init';
 const SWIFTSHADER_MANIFESTS = ['/usr/lib/chromium', '/usr/lib64/chromium-browser', '/opt/google/chrome'].map(
   (folder) => `${folder}/vk_swiftshader_icd.json`,
 );
@@ -70,7 +72,7 @@ async function dawnAdapter(): Promise<GPUAdapter | null> {
   });
   for (const { flags, options, environment } of await dawnRoutes()) {
     for (const [name, value] of Object.entries(environment)) if (value) process.env[name] ??= value;
-    const instance = dawn.create(flags);
+    const instance = dawn.create([...flags, NO_ZEROING]);
     instances.push(instance);
     const adapter = await instance.requestAdapter(options).catch(() => null);
     if (adapter) return adapter;

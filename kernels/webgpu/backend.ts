@@ -21,8 +21,9 @@ import { mapLaunch, PARTIALS, printMap, printReduce, RESULTS, reduceLaunch } fro
 import { partition } from './partition.js';
 import { compile, type Launch } from './program.js';
 import { Queue } from './queue.js';
-import { printSweep, scratchFloatsPerTeam, trafficOf } from './sweep.js';
+import { printSweep, scratchFloatsPerTeam, sweepWork, trafficOf } from './sweep.js';
 import { slidingWindow } from './window.js';
+import { affordableParts, WORK_PER_SUBMISSION, workOf } from './work.js';
 
 /** A sweep that would need more scratch memory than this is dispatched in several parts. */
 const SCRATCH_FLOATS = 1 << 25;
@@ -73,7 +74,9 @@ class WebGpuBackend implements Backend {
       tables: this.upload(hoister),
       print: (printer) => printMap(printer, output, exprs),
     });
-    const launches = (boxes ?? [wholeBox(buffers[output].shape)]).map(mapLaunch);
+    const work = workOf(exprs, exprs.length);
+    const parts = (boxes ?? [wholeBox(buffers[output].shape)]).flatMap((box) => affordableParts(box, work));
+    const launches = parts.map((part) => mapLaunch(part, work));
     return (bound, scalars = {}) => launch(bound, scalars, launches);
   }
 
@@ -94,15 +97,17 @@ class WebGpuBackend implements Backend {
     }
     const plan = planLineSolve(sweep, shape, share.pieces, hoister.lower);
     const perTeam = scratchFloatsPerTeam(plan, share);
-    const fitting = Math.min(share.teams, GROUPS_PER_DISPATCH / share.groupsPerTeam, SCRATCH_FLOATS / perTeam);
+    const workPerRow = share.threads * sweepWork(plan);
+    const groupsAtOnce = Math.min(GROUPS_PER_DISPATCH, WORK_PER_SUBMISSION / (share.rows * workPerRow));
+    const fitting = Math.min(share.teams, groupsAtOnce / share.groupsPerTeam, SCRATCH_FLOATS / perTeam);
     const teamsAtOnce = Math.max(1, Math.floor(fitting));
     this.reserveScratch(teamsAtOnce * perTeam);
     const launches: Launch[] = [];
     for (let first = 0; first < share.teams; first += teamsAtOnce) {
       const groups = share.groupsPerTeam * Math.min(teamsAtOnce, share.teams - first);
       for (const [at, phase] of phasesOf(share).entries()) {
-        const nodes = groups * share.threads * (at === 0 ? share.rows : 1);
-        launches.push({ groups: [groups, 1], nodes, integers: [first, ...phase] });
+        const work = groups * workPerRow * (at === 0 ? share.rows : 1);
+        launches.push({ groups: [groups, 1], work, integers: [first, ...phase] });
       }
     }
     const pivots = plan.pivots && new PackedTable(queue, plan.pivots);
@@ -134,18 +139,28 @@ class WebGpuBackend implements Backend {
       workspace: { name: RESULTS, floats: RESULT_SLOTS * PARTIALS, current: () => this.results },
       print: (printer) => printReduce(printer, combine, expr),
     });
+    const work = workOf([expr], 0);
+    const parts = affordableParts(box, work);
     return (bound, scalars = {}) => {
-      // Whoever awaits these results gets the error, if there is one.
-      if (this.waiting.slots === RESULT_SLOTS) this.fetchResults().catch(() => {});
-      const batch = this.waiting;
-      const slot = batch.slots++;
-      const where = reduceLaunch(box, slot);
-      launch(bound, scalars, [where]);
+      const pending = parts.map((part) => {
+        // Whoever awaits these results gets the error, if there is one.
+        if (this.waiting.slots === RESULT_SLOTS) this.fetchResults().catch(() => {});
+        const batch = this.waiting;
+        const slot = batch.slots++;
+        const where = reduceLaunch(part, slot, work);
+        launch(bound, scalars, [where]);
+        return async () => {
+          const all = await (batch.download ?? this.fetchResults());
+          return all.subarray(slot * PARTIALS, slot * PARTIALS + where.groups[0]);
+        };
+      });
       return async () => {
-        const all = await (batch.download ?? this.fetchResults());
-        const partials = all.subarray(slot * PARTIALS, slot * PARTIALS + where.groups[0]);
-        if (partials.some((partial) => partial < 0)) return Number.NaN;
-        return partials.reduce((a, b) => (combine === 'sum' ? a + b : Math.max(a, b)));
+        let total = 0;
+        for (const partials of await Promise.all(pending.map((each) => each()))) {
+          if (partials.some((partial) => partial < 0)) return Number.NaN;
+          total = partials.reduce((a, b) => (combine === 'sum' ? a + b : Math.max(a, b)), total);
+        }
+        return total;
       };
     };
   }

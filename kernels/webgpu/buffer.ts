@@ -74,9 +74,9 @@ export class PackedTable implements Pick<DeviceBuffer, 'write'> {
     const [nodes, length] = [volume(this.shape), this.shape[2]];
     let done = 0;
     produce((rows) => {
-      for (const [plane, row] of rows.entries()) {
+      for (let plane = 0; plane < rows.length; plane++) {
         const first = 4 * ((plane >> 2) * nodes + done) + (plane & 3);
-        for (let k = 0; k < length; k++) this.values[first + 4 * k] = row[k];
+        for (let k = 0; k < length; k++) this.values[first + 4 * k] = rows[plane][k];
       }
       done += length;
     });

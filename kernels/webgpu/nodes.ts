@@ -18,14 +18,14 @@ fn nodeOf(flat: u32) -> vec3<u32> {
   return launch.first.xyz + vec3(flat / (size.y * size.z), flat / size.z % size.y, flat % size.z);
 }`;
 
-function boxLaunch(box: Box, groups: [number, number], slot: number): Launch {
+function boxLaunch(box: Box, groups: [number, number], slot: number, workPerNode: number): Launch {
   const nodes = volume(extent(box));
-  return { groups, nodes, integers: [...box.from, slot, ...extent(box), nodes] };
+  return { groups, work: nodes * workPerNode, integers: [...box.from, slot, ...extent(box), nodes] };
 }
 
-export function mapLaunch(box: Box): Launch {
+export function mapLaunch(box: Box, workPerNode: number): Launch {
   const groups = Math.ceil(volume(extent(box)) / THREADS);
-  return boxLaunch(box, [Math.min(groups, GROUPS_PER_ROW), Math.ceil(groups / GROUPS_PER_ROW)], 0);
+  return boxLaunch(box, [Math.min(groups, GROUPS_PER_ROW), Math.ceil(groups / GROUPS_PER_ROW)], 0, workPerNode);
 }
 
 export function printMap(printer: Printer, output: string, values: readonly Expr[]): string {
@@ -40,8 +40,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
 }`;
 }
 
-export function reduceLaunch(box: Box, slot: number): Launch {
-  return boxLaunch(box, [Math.min(PARTIALS, Math.ceil(volume(extent(box)) / THREADS)), 1], slot);
+export function reduceLaunch(box: Box, slot: number, workPerNode: number): Launch {
+  return boxLaunch(box, [Math.min(PARTIALS, Math.ceil(volume(extent(box)) / THREADS)), 1], slot, workPerNode);
 }
 
 /** A shader may assume that no number is NaN, so one is found by its bits and passed on as −1. */

@@ -9,7 +9,7 @@ import { type Dispatch, INTEGER_ARGUMENTS, type Queue } from './queue.js';
 
 const COMPUTE_STAGE = 4;
 
-export type Launch = Pick<Dispatch, 'groups' | 'nodes' | 'integers'>;
+export type Launch = Pick<Dispatch, 'groups' | 'work' | 'integers'>;
 export type Launcher = (buffers: Bindings, scalars: Scalars, launches: readonly Launch[]) => void;
 
 export interface Program {
@@ -109,6 +109,7 @@ export async function compile(queue: Queue, program: Program): Promise<Launcher>
     const fields = names.map((name) => (bound[name] as GpuBuffer).storage);
     const bindGroup = bindGroupFor([...fields, ...pages, ...(workspace ? [workspace.current()] : [])]);
     const floats = hoister.uniformValues(scalars);
-    for (const launch of launches) queue.dispatch({ ...launch, pipeline, bindGroup, floats });
+    for (const { groups, work, integers } of launches)
+      queue.dispatch({ groups, work, integers, pipeline, bindGroup, floats });
   };
 }

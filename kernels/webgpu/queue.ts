@@ -2,6 +2,7 @@
 import { BackendError, formatBytes } from '../backend.js';
 import { StoredFromDials } from '../expr/dial.js';
 import { roundUp } from '../space.js';
+import { WORK_PER_SUBMISSION } from './work.js';
 
 /** WebGPU's flags, which Node does not have as globals. */
 const Usage = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 };
@@ -9,15 +10,16 @@ const MAP_READ = 1;
 
 const ARGUMENT_RING_BYTES = 1 << 18;
 const ARGUMENT_ALIGNMENT = 256;
-/** Keeps a submission far below the two seconds after which a desktop resets its GPU. */
-const NODES_PER_SUBMISSION = 1 << 26;
 const DOWNLOAD_BYTES = 1 << 26;
+/** Downloads up to this size, which come at every step under error control, reuse their buffers. */
+const REUSED_DOWNLOAD_BYTES = 1 << 18;
 
 export interface Dispatch {
   readonly pipeline: GPUComputePipeline;
   readonly bindGroup: GPUBindGroup;
   readonly groups: readonly [number, number];
-  readonly nodes: number;
+  /** See work.ts. */
+  readonly work: number;
   readonly integers: readonly number[];
   readonly floats: ArrayLike<number>;
 }
@@ -46,7 +48,8 @@ export class Queue {
   private readonly integers = new Uint32Array(this.staged);
   private readonly floats = new Float32Array(this.staged);
   private readonly owned = new Set<GPUBuffer>();
-  private batch?: { encoder: GPUCommandEncoder; pass: GPUComputePassEncoder; bytes: number; nodes: number };
+  private batch?: { encoder: GPUCommandEncoder; pass: GPUComputePassEncoder; bytes: number; work: number };
+  private readonly idleStaging: GPUBuffer[] = [];
   private checks: Promise<unknown>[] = [];
   private failure?: BackendError;
 
@@ -73,12 +76,13 @@ export class Queue {
     this.device.queue.writeBuffer(buffer, 4 * firstFloat, values);
   }
 
-  dispatch({ pipeline, bindGroup, groups, nodes, integers, floats }: Dispatch): void {
+  dispatch({ pipeline, bindGroup, groups, work, integers, floats }: Dispatch): void {
     const bytes = roundUp(4 * (INTEGER_ARGUMENTS + floats.length + 4), ARGUMENT_ALIGNMENT);
-    if (this.batch && this.batch.bytes + bytes > ARGUMENT_RING_BYTES) this.flush();
+    const open = this.batch;
+    if (open && (open.bytes + bytes > ARGUMENT_RING_BYTES || open.work + work > WORK_PER_SUBMISSION)) this.flush();
     if (!this.batch) {
       const encoder = this.device.createCommandEncoder();
-      this.batch = { encoder, pass: encoder.beginComputePass(), bytes: 0, nodes: 0 };
+      this.batch = { encoder, pass: encoder.beginComputePass(), bytes: 0, work: 0 };
     }
     const { batch } = this;
     this.integers.set(integers, batch.bytes / 4);
@@ -87,15 +91,16 @@ export class Queue {
     batch.pass.setBindGroup(0, bindGroup, [batch.bytes]);
     batch.pass.dispatchWorkgroups(...groups);
     batch.bytes += bytes;
-    batch.nodes += nodes;
-    if (batch.nodes >= NODES_PER_SUBMISSION) this.flush();
+    batch.work += work;
   }
 
   /** The first part of the copy is queued before this returns. */
   async download(buffer: GPUBuffer, firstFloat: number, count: number): Promise<Float32Array> {
     this.flush();
     const values = new Float32Array(count);
-    const staging = this.create(Math.min(4 * count, DOWNLOAD_BYTES), Usage.mapRead | Usage.copyTarget);
+    const size = Math.min(Math.max(4 * count, REUSED_DOWNLOAD_BYTES), DOWNLOAD_BYTES);
+    const isReused = size === REUSED_DOWNLOAD_BYTES;
+    const staging = (isReused && this.idleStaging.pop()) || this.create(size, Usage.mapRead | Usage.copyTarget);
     for (let done = 0; done < 4 * count; done += DOWNLOAD_BYTES) {
       const bytes = Math.min(4 * count - done, DOWNLOAD_BYTES);
       const encoder = this.device.createCommandEncoder();
@@ -105,7 +110,8 @@ export class Queue {
       values.set(new Float32Array(staging.getMappedRange(0, bytes)), done / 4);
       staging.unmap();
     }
-    this.release(staging);
+    if (isReused) this.idleStaging.push(staging);
+    else this.release(staging);
     return values;
   }
 

@@ -11,6 +11,7 @@ import { equationFloats, JointPrinter, SCRATCH } from './joints.js';
 import type { Partition, Traffic } from './partition.js';
 import { literal, type Printer } from './printer.js';
 import type { Assignment, SlidingWindow } from './window.js';
+import { workOf } from './work.js';
 
 const keptOf = (plan: LineSolve): Expr[] => plan.carried.filter(({ kept }) => kept).map(({ variable }) => variable);
 
@@ -25,6 +26,11 @@ export function scratchFloatsPerTeam(plan: LineSolve, share: Partition): number 
 export function trafficOf(plan: LineSolve, window: SlidingWindow): Traffic {
   const node = Math.max(plan.solved.length, window.enter.values.length);
   return { node, joint: equationFloats(plan), kept: keptOf(plan).length };
+}
+
+/** At one node. */
+export function sweepWork(plan: LineSolve): number {
+  return workOf([...fusedUpdates(plan), ...plan.unknown, ...plan.result], plan.result.length + 2 * keptOf(plan).length);
 }
 
 class SweepPrinter {

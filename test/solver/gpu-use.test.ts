@@ -38,10 +38,10 @@ gpuTest('fixed steps create no buffer to read back into and no bind group, and a
 
 test('a 1024² sweep keeps 32,768 threads busy along either axis, and so does one line of a million nodes', () => {
   for (const along of [1, 2]) {
-    const { lines, pieces } = partition([1, 1024, 1024], along, { node: 2, joint: 8 }, 256);
+    const { lines, pieces } = partition([1, 1024, 1024], along, { node: 2, joint: 8, kept: 2 }, 256);
     expect(lines * pieces).toBeGreaterThanOrEqual(32768);
   }
-  expect(partition([1, 1, 2 ** 20], 2, { node: 14, joint: 14 }, 256).pieces).toBe(32768);
+  expect(partition([1, 1, 2 ** 20], 2, { node: 14, joint: 14, kept: 14 }, 256).pieces).toBe(32768);
 });
 
 test('any partition fits the default limits, and puts eight neighbouring threads on neighbouring addresses', () => {
@@ -50,7 +50,7 @@ test('any partition fits the default limits, and puts eight neighbouring threads
     const { threads, pieces, linesPerTeam, groupsPerTeam, staged, rows } = partition(
       shape,
       along,
-      { node: values, joint: values },
+      { node: values, joint: values, kept: values },
       limit,
     );
     expect(threads).toBeLessThanOrEqual(limit);
