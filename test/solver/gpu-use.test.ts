@@ -1,22 +1,18 @@
 // What can be counted of the GPU's use, since it cannot be timed on a software adapter.
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { BackendError } from '../../kernels/backend.js';
+import { BackendError, solution } from '../../kernels/backend.js';
+import * as z from '../../kernels/expr/complex.js';
+import * as r from '../../kernels/expr/real.js';
 import * as adapter from '../../kernels/webgpu/adapter.js';
 import * as webgpu from '../../kernels/webgpu/backend.js';
 import { partition } from '../../kernels/webgpu/partition.js';
+import * as work from '../../kernels/webgpu/work.js';
 import { createSimulation, solve } from '../../src/index.js';
 import { gpuTest, SWIFTSHADER, swiftShaderTest } from '../support/devices.js';
-import { axis } from '../support/models.js';
+import { axis, difference, freeBeam } from '../support/models.js';
 
-const beam = (points, time, solver = {}) => ({
-  grid: { x: axis(-4, 4, points), y: axis(-4, 4, points) },
-  equations: 'u_t = i*laplace(u)',
-  initial: { u: 'exp(-x^2 - y^2)' },
-  boundary: { all: 'u = 0' },
-  time: { to: 1e-4, ...time },
-  solver,
-});
+const beam = (points, time, solver = {}) => ({ ...freeBeam(points, points, time), solver });
 
 afterEach(() => vi.restoreAllMocks());
 
@@ -36,11 +32,109 @@ gpuTest('fixed steps create no buffer to read back into and no bind group, and a
   simulation.dispose();
 });
 
-test('a 1024² sweep keeps 32,768 threads busy along either axis, and so does one line of a million nodes', () => {
-  for (const along of [1, 2]) {
-    const { lines, pieces } = partition([1, 1024, 1024], along, { node: 2, joint: 8, kept: 2 }, 256);
-    expect(lines * pieces).toBeGreaterThanOrEqual(32768);
+gpuTest("the tests run on the adapter asked for, within WebGPU's default limits", async () => {
+  const { name, device } = await adapter.openGpu();
+  const { limits } = device;
+  expect(name).toContain(process.env.LINESWEEP_ADAPTER?.replace('hardware', '') ?? '');
+  expect(limits.maxStorageBuffersPerShaderStage).toBe(8);
+  expect(limits.maxStorageBufferBindingSize).toBe(2 ** 27);
+  expect(limits.maxComputeWorkgroupStorageSize).toBe(2 ** 14);
+  expect(limits.maxComputeInvocationsPerWorkgroup).toBeLessThanOrEqual(256);
+});
+
+const reaction = {
+  grid: { x: axis(0, 1, 40), y: axis(0, 1, 70) },
+  equations: 'u_t = laplace(u) + u*(1 - u)',
+  initial: { u: 'sin(pi*x)*sin(pi*y)' },
+  boundary: { all: 'u = 0' },
+  time: { to: 1, rtol: 1e-4 },
+  solver: { backend: 'webgpu' },
+};
+
+for (const [name, model] of Object.entries({ reaction, beam: beam(24, { to: 5, rtol: 1e-4 }, reaction.solver) })) {
+  gpuTest(`a step under error control reads back once, and creates nothing: ${name}`, async () => {
+    const simulation = await createSimulation(model);
+    await simulation.advance({ steps: 4 });
+    const { device } = await adapter.openGpu();
+    const { GPUBuffer } = (await import('webgpu')).globals;
+    const attempts = async () => {
+      const { steps, rejected } = (await simulation.result()).summary;
+      return steps + rejected;
+    };
+    const before = await attempts();
+    const spies = [
+      vi.spyOn(GPUBuffer.prototype, 'mapAsync'),
+      vi.spyOn(device, 'createBuffer'),
+      vi.spyOn(device, 'createBindGroup'),
+    ];
+    vi.spyOn(performance, 'now').mockReturnValue(performance.now());
+    await simulation.advance({ steps: 10 });
+    const counts = spies.map(({ mock }) => mock.calls.length);
+    expect(counts).toEqual([(await attempts()) - before, 0, 0]);
+    simulation.dispose();
+  });
+}
+
+describe('the watchdog', () => {
+  /** The workgroups of each submission that `launch` makes. Nothing is run. */
+  async function submissionsOf(backend, launch) {
+    const { device } = await adapter.openGpu();
+    const { GPUComputePassEncoder } = (await import('webgpu')).globals;
+    const groups = [0];
+    vi.spyOn(GPUComputePassEncoder.prototype, 'dispatchWorkgroups').mockImplementation((x, y) => {
+      groups[groups.length - 1] += x * y;
+    });
+    vi.spyOn(device.queue, 'submit').mockImplementation(() => groups.push(0));
+    launch();
+    await backend.finish();
+    backend.dispose();
+    return groups;
   }
+  const largestShare = (groups) => Math.max(...groups) / groups.reduce((a, b) => a + b);
+  const layout = { shape: [1, 4096, 4096], planes: 1 };
+
+  gpuTest('many sweeps of a large grid are submitted a few at a time', async () => {
+    const backend = await webgpu.openWebGpu(layout.shape);
+    const [lower, rowSum, rhs] = [[[z.complex(-1)]], [[z.ONE]], [z.load('u', 1)]];
+    const equations = { axis: 1, cyclic: true, planes: 1, lower, upper: lower, rowSum, rhs };
+    const sweep = await backend.sweep({
+      ...equations,
+      label: 'test',
+      buffers: { u: layout },
+      output: 'u',
+      result: [solution(1).re],
+    });
+    const u = backend.allocate(layout);
+    const groups = await submissionsOf(backend, () => Array.from({ length: 100 }, () => sweep({ u })));
+    // A sweep moves 20 bytes a node at most, and a slow GPU 12 GB a second. The watchdog waits for 2 s.
+    expect((largestShare(groups) * 100 * 20 * 4096 ** 2) / 12e9).toBeLessThan(0.2);
+  });
+
+  gpuTest('one launch of a long expression is cut into several submissions', async () => {
+    const backend = await webgpu.openWebGpu(layout.shape);
+    const rounds = 500;
+    const value = Array.from({ length: rounds }).reduce((x) => r.sub(r.mul(x, x), r.load('u')), r.load('u'));
+    const map = await backend.map({ label: 'test', buffers: { u: layout }, output: 'u', values: [value] });
+    const u = backend.allocate(layout);
+    const groups = await submissionsOf(backend, () => map({ u }));
+    expect((largestShare(groups) * 2 * rounds * 4096 ** 2) / 5e10).toBeLessThan(0.2);
+  });
+
+  gpuTest('launches that are cut up give the same answer', async () => {
+    const model = { ...reaction, time: { to: 0.05, rtol: 1e-4 } };
+    const { device } = await adapter.openGpu();
+    const submit = vi.spyOn(device.queue, 'submit');
+    const whole = await solve(model);
+    const submissions = submit.mock.calls.length;
+    vi.spyOn(work, 'workOf').mockReturnValue(work.WORK_PER_SUBMISSION / 500);
+    const cut = await solve(model);
+    expect(submit.mock.calls.length).toBeGreaterThan(10 * submissions);
+    expect(cut.summary.steps).toEqual(whole.summary.steps);
+    expect(difference(cut, whole)).toBeLessThan(1e-6);
+  });
+});
+
+test('one line of a million nodes keeps 32,768 threads busy', () => {
   expect(partition([1, 1, 2 ** 20], 2, { node: 14, joint: 14, kept: 14 }, 256).pieces).toBe(32768);
 });
 

@@ -6,8 +6,21 @@ import { openGpu } from '../../kernels/webgpu/adapter.js';
 import { openWebGpu } from '../../kernels/webgpu/backend.js';
 import { testNeeding } from './needs.js';
 
+/** The tests' device has only WebGPU's default limits, whatever the adapter offers. */
+async function openWithDefaultLimits() {
+  const { prototype } = (await import('webgpu')).globals.GPUAdapter;
+  const { requestDevice } = prototype;
+  prototype.requestDevice = function (descriptor) {
+    // The default is 256, but 128 in the compatibility mode that llvmpipe needs.
+    const { maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX } = descriptor?.requiredLimits ?? {};
+    const requiredLimits = { maxComputeInvocationsPerWorkgroup, maxComputeWorkgroupSizeX };
+    return requestDevice.call(this, { ...descriptor, requiredLimits });
+  };
+  await openGpu();
+}
+
 export const gpuTest = testNeeding(
-  await openGpu().then(
+  await openWithDefaultLimits().then(
     () => undefined,
     (error) => error.message,
   ),

@@ -70,3 +70,11 @@ export function manufactured({ U, operator, ends, spaceOrder }, intervals, time)
     exact: { u: 'U' },
   };
 }
+
+export const freeBeam = (rows, columns, time = { steps: 10 }) => ({
+  grid: { x: axis(-4, 4, rows), y: axis(-4, 4, columns) },
+  equations: 'u_t = i*laplace(u)',
+  initial: { u: 'exp(-x^2 - y^2)' },
+  boundary: { all: 'u = 0' },
+  time: { to: 1e-4, ...time },
+});
