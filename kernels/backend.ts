@@ -109,10 +109,18 @@ export interface Backend {
   reduce(description: ReduceDescription): Promise<Reduction>;
   /** Where one launch leaves part of the device idle. */
   lanes?(count: number): BackendLanes | undefined;
+  /**
+   * Where a cache pays: calls `queue` for a few slabs of the first axis at a time, so that its later sweeps find them
+   * there. It may launch only sweeps along the other axes.
+   */
+  inSlabs?(queue: () => void): void;
   /** Resolves when all queued work is done. */
   finish(): Promise<void>;
   dispose(): void;
 }
+
+export const inSlabs = (backend: Backend, queue: () => void): void =>
+  backend.inSlabs ? backend.inSlabs(queue) : queue();
 
 /** A back end is missing, has too little memory or range for the work asked of it, or failed while running. */
 export class BackendError extends Error {

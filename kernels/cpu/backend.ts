@@ -32,6 +32,8 @@ import { PAGE_BYTES } from './wasm.js';
 
 /** With less work than this each, threads cost more than they save. */
 const NODES_PER_THREAD = 32768;
+/** A thread's share of the slabs that are kept in cache from one sweep to the next. */
+const CACHED_NODES = 1 << 17;
 
 interface Launch {
   readonly tasks: number;
@@ -48,6 +50,8 @@ class CpuBackend implements Backend {
   private readonly simd: Simd;
   private readonly tables = new Map<Expr, DeviceBuffer>();
   private readonly fromDials = new StoredFromDials();
+  /** Set within `inSlabs`. */
+  private slabs?: { readonly first: number; readonly count: number };
 
   constructor(
     readonly shape: Triple,
@@ -80,16 +84,31 @@ class CpuBackend implements Backend {
     const hoister = new Hoister(this.shape, this.precision);
     const plan = planLineSolve(sweep, this.shape, 1, hoister.lower);
     const pivots: Bindings = plan.pivots ? { [PIVOTS]: this.allocate(plan.pivots) } : {};
-    const launches: Launch[] = [];
+    let tasks = 0;
     const launch = await this.compile({ ...sweep.buffers, ...pivots }, hoister, (printer) => {
-      const { tasks, scratchBytes } = printSweep(printer, sweep, plan, this.threads);
-      launches.push({ tasks, arguments: [] });
-      return scratchBytes;
+      const printed = printSweep(printer, sweep, plan, this.threads);
+      tasks = printed.tasks;
+      return printed.scratchBytes;
     });
     return (bound, scalars = {}) => {
+      const { first = 0, count = this.shape[0] } = this.slabs ?? {};
       plan.pivots?.refresh(pivots[PIVOTS], scalars);
-      launch(plan.pivots ? { ...bound, ...pivots } : bound, scalars, launches);
+      const part = { tasks: (tasks * count) / this.shape[0], arguments: [first] };
+      launch(plan.pivots ? { ...bound, ...pivots } : bound, scalars, [part]);
     };
+  }
+
+  inSlabs(queue: () => void): void {
+    const [all, rows, length] = this.shape;
+    const count = this.threads * Math.ceil(CACHED_NODES / (rows * length));
+    try {
+      for (let first = 0; first < all; first += count) {
+        this.slabs = { first, count: Math.min(count, all - first) };
+        queue();
+      }
+    } finally {
+      this.slabs = undefined;
+    }
   }
 
   async reduce({ buffers, combine, value, box }: ReduceDescription): Promise<Reduction> {

@@ -70,7 +70,7 @@ class SweepPrinter {
     this.tasks = panels * shape[outerAxis];
     const firstBatch = builder.int(i32.mul(i32.rem(TASK, panels), this.panel.batches)).get;
     this.batches = builder.int(i32.min(i32.sub(batches, firstBatch), this.panel.batches)).get;
-    this.firstLine[outerAxis] = builder.int(i32.div(TASK, panels)).get;
+    this.firstLine[outerAxis] = builder.int(i32.add(printer.argument(0), i32.div(TASK, panels))).get;
     this.firstLine[this.laneAxis] = builder.int(i32.mul(firstBatch, linesPerBatch)).get;
 
     this.starts = new Map([
@@ -275,6 +275,7 @@ class SweepPrinter {
   }
 }
 
+/** Its one argument is the slab at which its tasks start. */
 export function printSweep(
   printer: Printer,
   sweep: SweepDescription,

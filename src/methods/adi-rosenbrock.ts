@@ -15,12 +15,19 @@ const gamma = 1 / 2;
 type Step = (u: Vector, stage: ImplicitStage) => void;
 
 /** Each axis in turn, which is unitary for an imaginary coefficient. Axes that do not commute go there and back (Strang). */
-function perAxisStep({ axes, commute }: PerAxis): Step {
+function perAxisStep({ axes, commute, inParts }: PerAxis): Step {
   const last = axes.length - 1;
-  const out = axes.map((advance, axis) => ({ advance, share: commute || axis === last ? 1 : 1 / 2 }));
-  const passes = commute ? out : [...out, ...out.slice(0, last).reverse()];
+  const [first, ...out] = axes.map((advance, axis): Step => {
+    const share = commute || axis === last ? 1 : 1 / 2;
+    return (u, stage) => advance(u, { ...stage, h: share * stage.h });
+  });
+  const others = commute ? out : [...out, ...out.slice(0, -1).reverse()];
   return (u, stage) => {
-    for (const { advance, share } of passes) advance(u, { ...stage, h: share * stage.h });
+    first(u, stage);
+    inParts(() => {
+      for (const pass of others) pass(u, stage);
+    });
+    if (!commute && last > 0) first(u, stage);
   };
 }
 

@@ -29,6 +29,8 @@ export interface PerAxis {
   readonly kind: 'per-axis';
   readonly axes: readonly ((u: Vector, stage: Omit<ImplicitStage, 'end'>) => void)[];
   readonly commute: boolean;
+  /** Runs `passes`, which are along axes after the first, on the whole grid or on one part after another. */
+  inParts(passes: () => void): void;
 }
 
 /** u ← u + (M − γhJ)⁻¹·h·F, as the mean of one solve an axis. */

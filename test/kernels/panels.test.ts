@@ -1,10 +1,11 @@
-// Only grids that outgrow the cache are fetched ahead and swept in bands, so the suite for all back ends misses them.
+// Only grids that outgrow the cache are fetched ahead and swept in parts, so the suite for all back ends misses them.
 import { expect, test } from 'vitest';
 import { solution } from '../../kernels/backend.js';
 import { openCpu } from '../../kernels/cpu/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import * as r from '../../kernels/expr/real.js';
 import { along } from '../../kernels/space.js';
+import { solve } from '../../src/index.js';
 
 /** Lines repeat after this many, which shares no factor with the width of a batch. */
 const PERIOD = 5;
@@ -48,4 +49,23 @@ test.each([
   const narrow = await swept(shape.with(2, PERIOD), settings);
   const twin = (at) => Math.floor(at / shape[2]) * PERIOD + ((at % shape[2]) % PERIOD);
   for (const plane of [0, 1]) expect(wide[plane].findIndex((value, at) => value !== narrow[plane][twin(at)])).toBe(-1);
+});
+
+// One thread takes this grid in two parts, of 35 slabs and 31, and two threads take it whole.
+test.each([
+  ['per-axis', 'u_t = laplace(u)'],
+  ['per-axis', 'i*u_t = div((2 + x*y*z)*grad(u))'],
+  ['factorised', 'u_t = laplace(u) + x*y*z'],
+])('the %s form of %s has the same bits when swept a few slabs at a time', async (form, equations) => {
+  const [x, y, z] = [66, 60, 64].map((points) => ({ from: 0, to: 1, points }));
+  const run = (threads) =>
+    solve({
+      ...{ grid: { x, y, z }, equations, initial: { u: 'sin(pi*x)*sin(2*pi*y)*sin(3*pi*z)' } },
+      ...{ boundary: { all: 'u = 0' }, time: { to: 1e-3, steps: 2 } },
+      solver: { backend: 'cpu', spaceOrder: 2, threads },
+    });
+  const [inParts, whole] = [await run(1), await run(2)];
+  const [a, b] = [inParts, whole].map(({ fields: { u } }) => (u.re ?? u).data);
+  expect(inParts.summary.form).toBe(form);
+  expect(a.findIndex((value, at) => value !== b[at])).toBe(-1);
 });

@@ -1,4 +1,5 @@
 // The factorised form: (Mx − γhKx)(My − γhKy)(Mz − γhKz)·δ = h·F.
+import { inSlabs } from '../../../kernels/backend.js';
 import * as z from '../../../kernels/expr/complex.js';
 import type { Factorised } from '../../methods/split-system.js';
 import { SlopeTerms, valueCorrection } from './boundary-terms.js';
@@ -44,9 +45,11 @@ export async function factorisedForm(scheme: Scheme, splitting: Splitting, kerne
     rhs.push(...(await terms.forRhs()));
     solve.push(...(await terms.forSolve()));
   }
+  const laterSweeps: Launch[] = [];
   for (const each of scheme.axes) {
     const [output, result] = each === scheme.axes.at(-1) ? ['u', z.add(u, solved)] : ['k', solved];
-    solve.push(await kernels.sweep(each.axis, factors.matrix(each), k, output, result));
+    const sweep = await kernels.sweep(each.axis, factors.matrix(each), k, output, result);
+    (each === scheme.axes[0] ? solve : laterSweeps).push(sweep);
   }
   return {
     kind: 'factorised',
@@ -54,7 +57,11 @@ export async function factorisedForm(scheme: Scheme, splitting: Splitting, kerne
       for (const launch of rhs) launch({ k, u }, { t, h });
     },
     solveAndAdd(u, k, { t, h, gamma, end }): void {
-      for (const launch of solve) launch({ k, u }, { t, h, end, gammaH: gamma * h });
+      const run = (launches: readonly Launch[]): void => {
+        for (const launch of launches) launch({ k, u }, { t, h, end, gammaH: gamma * h });
+      };
+      run(solve);
+      inSlabs(kernels.backend, () => run(laterSweeps));
     },
   };
 }

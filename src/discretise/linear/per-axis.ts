@@ -1,4 +1,5 @@
 // The per-axis form: one sweep an axis, in place, with the stencil and the update fused into it.
+import { inSlabs } from '../../../kernels/backend.js';
 import * as z from '../../../kernels/expr/complex.js';
 import type { PerAxis } from '../../methods/split-system.js';
 import { type FieldKernels, implicitMatrix, STEP } from './field-kernels.js';
@@ -15,5 +16,5 @@ export async function perAxisForm(scheme: Scheme, { separable }: Splitting, kern
     const sweep = await kernels.sweep(own.axis, implicitMatrix(mass, own.stiffness), rhs, 'u', z.add(u, solved));
     axes.push((u, { t, h, gamma }) => sweep({ u }, { t, h, gammaH: gamma * h }));
   }
-  return { kind: 'per-axis', axes, commute: separable };
+  return { kind: 'per-axis', axes, commute: separable, inParts: (passes) => inSlabs(kernels.backend, passes) };
 }
