@@ -24,7 +24,7 @@ const POLL_MS = { first: 500, growth: 1.15, longest: 30_000 };
 const MOST_FAILED_POLLS = 10;
 
 const say = (line: string): void => void process.stderr.write(`${line}\n`);
-const script = async (name: string): Promise<string> => join(await packageFolder(), 'dist', 'src', 'cli', name);
+const script = async (name: string): Promise<string> => join(await packageFolder(), 'dist', 'bin', name);
 
 function refuse(option: string, reason: string, remedy: string): never {
   throw new ModelError({ key: '', file: option }, reason, remedy);

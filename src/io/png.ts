@@ -25,13 +25,19 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   return crc;
 });
 
+/** Node's own zlib, where there is one, is done before fflate has warmed up. */
+function deflate(bytes: Uint8Array): Uint8Array {
+  const zlib = globalThis.process?.getBuiltinModule?.('node:zlib');
+  return zlib ? zlib.deflateSync(bytes, { level: 1 }) : zlibSync(bytes, { level: 1, mem: 0 });
+}
+
 /** Encodes an image as a PNG file, without loss. */
 export function encodePng(image: Image): Uint8Array {
   const { bytes, palette } = indexedScanlines(image) ?? rgbScanlines(image);
   const parts = [
     pngStart(image, palette ? COLOUR_TYPE_INDEXED : COLOUR_TYPE_RGB),
     ...(palette ? [pngChunk('PLTE', palette)] : []),
-    pngChunk('IDAT', zlibSync(bytes, { level: 1, mem: 0 })),
+    pngChunk('IDAT', deflate(bytes)),
     pngChunk('IEND', new Uint8Array(0)),
   ];
   const file = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));

@@ -17,6 +17,7 @@ export async function packageFolder(): Promise<string> {
     nodeModule('node:url'),
   ]);
   const above = join(dirname(fileURLToPath(import.meta.url)), '..', '..');
+  // This is in src/model, dist/bin or dist/src/model.
   return existsSync(join(above, 'package.json')) ? above : dirname(above);
 }
 

@@ -87,8 +87,7 @@ test('with a Dawn that will not load, auto is silent, and webgpu by name fails w
   for (const name of readdirSync('node_modules').filter((each) => each !== 'webgpu')) {
     symlinkSync(resolve('node_modules', name), join(root, 'node_modules', name));
   }
-  const run = (...args) =>
-    spawnSync(process.execPath, ['dist/src/cli/main.js', ...args], { cwd: root, encoding: 'utf8' });
+  const run = (...args) => spawnSync(process.execPath, ['dist/bin/main.js', ...args], { cwd: root, encoding: 'utf8' });
   const auto = run('run', 'heat', ...WORTH_A_GPU, '--json');
   expect([auto.status, auto.stderr, JSON.parse(auto.stdout).backend]).toEqual([0, '', 'cpu']);
   expect(run('run', 'heat', '--backend', 'webgpu')).toMatchObject({

@@ -3,7 +3,7 @@ import { mkdtempSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { inject } from 'vitest';
 
-export const MAIN = resolve('dist/src/cli/main.js');
+export const MAIN = resolve('dist/bin/main.js');
 
 export const emptyFolder = () => mkdtempSync(join(inject('scratch'), 'in-'));
 
