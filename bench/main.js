@@ -2,26 +2,30 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { gpuJsSpeed } from './gpujs.js';
+import { equalError } from './equal-error.js';
+import { gpuSpeed } from './gpu.js';
 import { largeGrids } from './grids.js';
 import { mediumSpeed } from './medium.js';
 import { memory } from './memory.js';
-import { races, startUp } from './races.js';
+import { races } from './races.js';
 import { stagesSideBySide } from './stages.js';
-import { stepSpeed } from './step-speed.js';
+import { startUp } from './start.js';
+import { stepAgainstSize, stepSpeed } from './step-speed.js';
 import { stiffSpeed } from './stiff.js';
 
 /** @type {Record<string, (scratch: string) => boolean | Promise<boolean>>} */
 const BENCHMARKS = {
   step: stepSpeed,
+  sizes: stepAgainstSize,
+  'equal-error': equalError,
   races,
   start: startUp,
   memory,
   grids: largeGrids,
   stages: stagesSideBySide,
-  stiff: () => stiffSpeed(),
-  medium: () => mediumSpeed(),
-  gpujs: () => gpuJsSpeed(),
+  stiff: stiffSpeed,
+  medium: mediumSpeed,
+  gpu: gpuSpeed,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -1,6 +1,6 @@
 // A beam's step through an index that does not change along z, beside a step through free space.
 import { createSimulation } from '../dist/src/index.js';
-import { median } from './peers.js';
+import { median } from './report.js';
 
 const POINTS = 1024;
 const ROUNDS = 7;
@@ -25,11 +25,8 @@ function beamThrough(index, precision) {
   });
 }
 
-/**
- * @param {() => number} [clock] in milliseconds
- * @returns {Promise<boolean>} false if the target is missed
- */
-export async function mediumSpeed(clock = () => performance.now()) {
+/** @returns {Promise<boolean>} false if the target is missed */
+export async function mediumSpeed() {
   console.log(`A step through a step-index fibre and through free space, ${POINTS}² nodes, median of ${ROUNDS} rounds`);
   let worst = 0;
   for (const precision of /** @type {const} */ (['f64', 'f32'])) {
@@ -37,9 +34,9 @@ export async function mediumSpeed(clock = () => performance.now()) {
     const [free, guided] = [[], []];
     for (let round = 0; round <= ROUNDS; round++) {
       for (const [at, beam] of beams.entries()) {
-        const started = clock();
+        const started = performance.now();
         await beam.advance({ steps: STEPS });
-        if (round > 0) [free, guided][at].push((1e6 * (clock() - started)) / STEPS / POINTS ** 2);
+        if (round > 0) [free, guided][at].push((1e6 * (performance.now() - started)) / STEPS / POINTS ** 2);
       }
     }
     for (const beam of beams) beam.dispose();

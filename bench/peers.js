@@ -1,4 +1,4 @@
-// Runs the programs in peers/, and reports a ratio against its target.
+// Runs the programs in peers/.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,11 +9,10 @@ import { fileURLToPath } from 'node:url';
 
 export const ONE_THREAD = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
 
+export const COMMAND = fileURLToPath(new URL('../dist/bin/main.js', import.meta.url));
+
 /** @type {(name: string) => string} */
 export const peerFile = (name) => fileURLToPath(new URL(`peers/${name}`, import.meta.url));
-
-/** @type {(values: number[]) => number} */
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** @type {(a: ArrayLike<number>, b: ArrayLike<number>) => number} */
 export const largestGap = (a, b) =>
@@ -21,7 +20,7 @@ export const largestGap = (a, b) =>
 
 /** @returns {string | undefined} */
 export function findPython() {
-  const candidates = [process.env.PYTHON, 'python3', '/usr/bin/python3'];
+  const candidates = [process.env.PYTHON, '/usr/bin/python3', 'python3'];
   return candidates.find((python) => python && spawnSync(python, ['-c', 'import scipy']).status === 0);
 }
 
@@ -48,12 +47,4 @@ export function cPeer(scratch, name, ...libraries) {
   if (spawnSync('gcc', flags).status === 0) return runner(scratch, program);
   console.log(`  ${name}.c is missing gcc or a library (Debian: gcc, libsundials-dev).`);
   return undefined;
-}
-
-/** @type {(name: string, ratio: number, target: { least?: number, most?: number }, detail?: string) => boolean} */
-export function verdict(name, ratio, { least = 0, most = Number.POSITIVE_INFINITY }, detail = '') {
-  const isMet = ratio >= least && ratio <= most;
-  const target = least ? `at least ${least}` : `at most ${most}`;
-  console.log(`  ${name.padEnd(52)}${ratio.toFixed(2).padStart(7)}  ${target}: ${isMet ? 'met' : 'MISSED'}  ${detail}`);
-  return isMet;
 }

@@ -1,9 +1,8 @@
-// Whole runs to a given error, beside explicit stepping, CVODE and SciPy, all on one thread; and the command's start.
-import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+// Whole runs to a given error, beside explicit stepping, CVODE and SciPy, all on one thread.
 import { loadModel, solve } from '../dist/src/index.js';
 import { brusselator } from './grids.js';
-import { cPeer, largestGap, median, pythonPeer, verdict } from './peers.js';
+import { cPeer, largestGap, pythonPeer } from './peers.js';
+import { verdict } from './report.js';
 
 /** @typedef {import('./peers.js').Run} Run */
 
@@ -108,26 +107,4 @@ export async function races(scratch) {
   console.log('Stepping to a largest error, each at the loosest setting that reaches it');
   const cvode = cPeer(scratch, 'cvode', ...SUNDIALS);
   return [await heat(scratch), await medakzo(cvode), await reaction(scratch, cvode)].every(Boolean);
-}
-
-/** @type {(scratch: string) => boolean} false if the target is missed */
-export function startUp(scratch) {
-  const main = fileURLToPath(new URL('../dist/src/cli/main.js', import.meta.url));
-  const secondsOf = (...args) => {
-    const started = performance.now();
-    if (spawnSync(process.execPath, args).status !== 0) throw new Error(`node ${args.join(' ')} failed`);
-    return (performance.now() - started) / 1000;
-  };
-  const rounds = Array.from({ length: 9 }, () => [
-    secondsOf('-e', '0'),
-    secondsOf(main, 'run', 'heat', '--out', scratch),
-  ]);
-  const [bare, whole] = [0, 1].map((which) => median(rounds.map((round) => round[which])));
-  console.log('The whole process of linesweep run heat');
-  return verdict(
-    'over 4 bare starts of Node and 0.3 s',
-    whole / (4 * bare + 0.3),
-    { most: 1 },
-    `${whole.toFixed(2)} s; Node ${bare.toFixed(3)} s`,
-  );
 }

@@ -1,12 +1,10 @@
 // Time against error for the adaptive methods, beside SciPy's Radau and BDF.
 import { spawn } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { createInterface } from 'node:readline';
-import { drawSeries } from '../dist/src/io/plot/series.js';
 import { MEDAKZO_END } from '../dist/src/papers/eccm46-references.js';
 import { medakzo, OREGONATOR, OREGONATOR_END, relativeError, solveStiff } from '../dist/src/papers/stiff-problems.js';
 import { findPython, ONE_THREAD, peerFile } from './peers.js';
+import { savePlot } from './report.js';
 
 const [TARGET, AT_ERROR] = [10, 1e-8];
 const ROUNDS = 3;
@@ -70,12 +68,8 @@ function secondsAtError({ x, y }) {
   return at < 0 ? y[0] : y[at] * (y[at + 1] / y[at]) ** (Math.log(AT_ERROR / x[at]) / Math.log(x[at + 1] / x[at]));
 }
 
-/**
- * @param {string} [picture] where to write the plot
- * @param {string[]} [others] the methods to time beside eccm46
- * @returns {Promise<boolean>} false if the target is missed
- */
-export async function stiffSpeed(picture = 'out/stiff.png', others = OTHERS) {
+/** @returns {Promise<boolean>} false if the target is missed */
+export async function stiffSpeed() {
   const peer = startPeer();
   const fine = medakzo(1000);
   const fineEnd = peer
@@ -102,7 +96,7 @@ export async function stiffSpeed(picture = 'out/stiff.png', others = OTHERS) {
       series.push(await curveOf(`SciPy ${method}`, reference, ROUNDS, run));
     }
     const [ours, ...theirs] = series.map(secondsAtError);
-    for (const method of others) series.push(await own(method, 1, MOST_SECONDS));
+    for (const method of OTHERS) series.push(await own(method, 1, MOST_SECONDS));
     console.log(`  ${heading}`);
     for (const curve of series) {
       const seconds = secondsAtError(curve);
@@ -112,15 +106,13 @@ export async function stiffSpeed(picture = 'out/stiff.png', others = OTHERS) {
     const ratio = Math.min(...theirs) / ours;
     if (peer) console.log(`    eccm46 is ${ratio.toFixed(1)} times as fast as the better of SciPy's`);
     isMet &&= ratio >= TARGET;
-    const [x, y] = ['relative error', 'seconds'].map((name) => ({ name, isLogarithmic: true }));
-    panels.push({ heading, x, y, series });
+    panels.push({ heading, x: 'relative error', y: 'seconds', series });
   }
   peer?.close();
-  mkdirSync(dirname(picture), { recursive: true });
-  writeFileSync(picture, drawSeries('Time against error', panels));
+  savePlot('stiff', 'Time against error', panels);
   const verdict = peer
     ? `Target, ${TARGET} times: ${isMet ? 'met' : 'MISSED'}`
     : 'SciPy is missing (Debian: python3-scipy; or set PYTHON), so there is no ratio.';
-  console.log(`  The plot is in ${picture}. ${verdict}`);
+  console.log(`  ${verdict}`);
   return isMet;
 }

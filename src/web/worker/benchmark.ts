@@ -54,7 +54,7 @@ async function secondsEach(repeat: (count: number) => Promise<void>): Promise<nu
   return rounds.sort((a, b) => a - b)[ROUNDS >> 1];
 }
 
-async function measure(points: number, solver: SolverSettings): Promise<BenchmarkRow> {
+export async function measure(points: number, solver: SolverSettings): Promise<BenchmarkRow> {
   const simulation = await createSimulation(beamOn(points, solver));
   try {
     const { backend, plan } = (engineOf(simulation) as GridEngine).assembly;
