@@ -40,11 +40,12 @@ export function pythonPeer(scratch, name) {
   return python ? runner(scratch, python, peerFile(name)) : undefined;
 }
 
-/** @type {(scratch: string, name: string, ...libraries: string[]) => Peer} */
-export function cPeer(scratch, name, ...libraries) {
+/** @type {(scratch: string, name: string, linkings?: string[][]) => Peer} built with the first set of libraries that links */
+export function cPeer(scratch, name, linkings = [[]]) {
   const program = join(scratch, name);
-  const flags = ['-O3', '-march=native', '-o', program, peerFile(`${name}.c`), ...libraries, '-lm'];
-  if (spawnSync('gcc', flags).status === 0) return runner(scratch, program);
+  const flags = ['-O3', '-march=native', '-o', program, peerFile(`${name}.c`)];
+  if (linkings.some((libraries) => spawnSync('gcc', [...flags, ...libraries, '-lm']).status === 0))
+    return runner(scratch, program);
   console.log(`  ${name}.c is missing gcc or a library (Debian: gcc, libsundials-dev).`);
   return undefined;
 }

@@ -7,7 +7,9 @@ import { verdict } from './report.js';
 /** @typedef {import('./peers.js').Run} Run */
 
 const TOLERANCES = Array.from({ length: 21 }, (_, at) => 10 ** (-3 - at / 3));
-const SUNDIALS = ['-lsundials_cvode', '-lsundials_nvecserial'];
+const CVODE = ['-lsundials_cvode', '-lsundials_nvecserial'];
+/** From version 7 it has one more library. */
+const SUNDIALS = [CVODE, [...CVODE, '-lsundials_core']];
 
 /** Stepping alone is timed, as it is for the peers. The fields of a node come side by side. */
 async function ownRun(model, time, method = 'auto') {
@@ -105,6 +107,6 @@ async function medakzo(cvode) {
 /** @type {(scratch: string) => Promise<boolean>} false if a target is missed */
 export async function races(scratch) {
   console.log('Stepping to a largest error, each at the loosest setting that reaches it');
-  const cvode = cPeer(scratch, 'cvode', ...SUNDIALS);
+  const cvode = cPeer(scratch, 'cvode', SUNDIALS);
   return [await heat(scratch), await medakzo(cvode), await reaction(scratch, cvode)].every(Boolean);
 }

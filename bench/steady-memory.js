@@ -1,5 +1,6 @@
 // Run by memory.js, in a process whose young generation is large enough to hold all that is allocated.
 // `garbage MODEL` prints the bytes that a step allocates; `drift MODEL` the bytes held early in a long run and at its end.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createSimulation } from '../dist/src/index.js';
 
 const [measure, text] = process.argv.slice(2);
@@ -15,7 +16,8 @@ function inUse() {
 /** @type {(steps: number) => Promise<number>} */
 async function heldAfter(steps) {
   await simulation.advance({ steps });
-  globalThis.gc();
+  // Buffers are freed in the background, some only by a second collection.
+  for (let round = 0; round < 3; round++) await sleep(100, globalThis.gc());
   return inUse();
 }
 

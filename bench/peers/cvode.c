@@ -64,7 +64,7 @@ int main(int count, char **arguments) {
   n = atoi(arguments[2]);
   const long size = is_medakzo ? 2 * n : 2 * n * n;
   SUNContext context;
-  SUNContext_Create(NULL, &context);
+  SUNContext_Create(0, &context);
   N_Vector state = N_VNew_Serial(size, context);
   double *y = N_VGetArrayPointer(state);
   behind = zeros(n), ahead = zeros(n), supply = 2;
