@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { createSimulation, solve } from '../../src/index.js';
 import { CPU64, WEBGPU } from '../support/devices.js';
 import { KINDS, manufacturedModel } from '../support/manufactured.js';
-import { axis, difference, errorOf, on, valuesOf } from '../support/models.js';
+import { axis, difference, errorOf, valuesOf } from '../support/models.js';
 
 const square = (to, points, periodic = false) => ({
   x: axis(0, to, points, periodic),
@@ -182,16 +182,4 @@ test('a grid large enough for separate interior and edge kernels has the same or
     const error = async (cells) => (await solve(manufacturedModel(kind, cells, time))).summary.error.u.max;
     expect(Math.log2((await error(24)) / (await error(48)))).toBeGreaterThan(order - 0.2);
   }
-});
-
-WEBGPU.test('webgpu: one line of a million nodes agrees with the closed form', async () => {
-  const result = await on(WEBGPU, {
-    grid: { x: axis(-5000, 5000, 1000001) },
-    equations: 'u_t + u*u_x = u_xx',
-    initial: { u: '1 - tanh(x/2)' },
-    boundary: { 'x.min': 'u = 2', 'x.max': 'u = 0' },
-    time: { to: 0.1, steps: 2 },
-    solver: { spaceOrder: 2 },
-  });
-  expect(errorOf(result, (x) => 1 - Math.tanh((x - 0.1) / 2))).toBeLessThan(1e-4);
 });

@@ -11,16 +11,15 @@ import { loadModel } from '../../src/model/load.js';
 import type { BeamElement, BeamModel } from '../../src/optics/model/types.js';
 import { Device } from '../../src/optics/propagation/device.js';
 import { emptyFolder } from '../support/command.js';
-import { CPU32, GPUJS, WEBGPU } from '../support/devices.js';
+import { CPU32 } from '../support/devices.js';
+import { testPathInSinglePrecision } from './single-precision.js';
 import {
   distance,
   errorFrom,
-  FIBRE,
   FIBRE_WINDOW,
   modelOf,
   type Overrides,
   product,
-  relative,
   run,
   runModel,
   throughMatrix,
@@ -117,31 +116,7 @@ test('elements that differ only in their numbers share their kernels, and the fi
   expect(await work(2)).toEqual(await work(1));
 });
 
-const EVERYTHING: Overrides = {
-  ...FIBRE_WINDOW,
-  window: '30 um',
-  points: [25, 22],
-  samples: 1,
-  source: { type: 'mode', tilt: '5 mrad' },
-  path: [
-    { type: 'medium', length: '20 um', steps: 10, index: FIBRE },
-    { type: 'lens', focalLength: '1 mm' },
-    { type: 'medium', length: '20 um', steps: 10, n2: 1e-3, index: 'if(r < 5 um - 0.02*z, 1.46, 1.45 + 1e-4*i)' },
-    { type: 'space', length: '20 um' },
-  ],
-};
-
-for (const { name, test: testOn, solver } of [CPU32, WEBGPU, GPUJS]) {
-  testOn(`${name} agrees with cpu f64 on a mode, a fibre, a lens, a Kerr taper and free space`, async () => {
-    const [exact, single] = [await run(EVERYTHING), await run(EVERYTHING, { solver } as Partial<BeamModel>)];
-    expect(single.summary).toMatchObject({ backend: solver.backend, precision: 'f32' });
-    expect(distance(single.fields.A, exact.fields.A)).toBeLessThan(1e-4);
-    for (const key of ['power', 'centroidX', 'radiusY', 'm2X', 'peakIntensity', 'overlap'])
-      expect(relative(single.series[key].at(-1) as number, exact.series[key].at(-1) as number), key).toBeLessThan(1e-3);
-    for (const [at, value] of exact.sideView.intensity.data.entries())
-      expect(single.sideView.intensity.data[at]).toBeCloseTo(value, 3);
-  });
-}
+testPathInSinglePrecision(CPU32);
 
 const STUDIES: Record<string, [settings: string[], warnings: RegExp[]]> = {
   'beam-focus': [['beam.source.waist=2 mm', 'beam.window=16 mm', 'beam.points=1024', 'beam.samples=10'], []],

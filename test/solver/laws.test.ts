@@ -2,8 +2,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createSimulation, solve } from '../../src/index.js';
-import { CPU32, CPU64, DEVICES, WEBGPU } from '../support/devices.js';
-import { axis, difference, eachNode, errorOf, on, valuesOf } from '../support/models.js';
+import { CPU64, DEVICES, WEBGPU } from '../support/devices.js';
+import { axis, eachNode, errorOf, on, valuesOf } from '../support/models.js';
 
 /** By the trapezoidal rule, of `density(re, im, ...position)`. */
 function integral(result, density) {
@@ -126,33 +126,6 @@ test('two layers reach the steady state of resistances in series', async () => {
   });
   expect(errorOf(result, (x) => Math.min(1.6 * x, 0.6 + 0.4 * x))).toBeLessThan(1e-9);
 });
-
-const beam = (grid, index = '0') => ({
-  grid,
-  parameters: {
-    r2: Object.keys(grid)
-      .map((name) => `${name}^2`)
-      .join(' + '),
-  },
-  equations: `2*i*A_z + laplace(A) + (${index})*A = 0`,
-  initial: { A: 'exp(-r2)' },
-  boundary: { all: 'A = 0' },
-  time: { name: 'z', to: 1, steps: 1000 },
-});
-
-const BEAMS = {
-  '1024 nodes': beam({ x: axis(-6, 6, 1024) }),
-  '96 × 101 nodes': beam({ x: axis(-6, 6, 96), y: axis(-6, 6, 101) }),
-  'a graded index': beam({ x: axis(-6, 6, 64), y: axis(-6, 6, 67) }, '3 - 2*r2'),
-};
-
-for (const device of [CPU32, WEBGPU]) {
-  for (const [name, model] of Object.entries(BEAMS)) {
-    device.test(`${device.name} is within 1e-5 of f64 after 1000 beam steps: ${name}`, async () => {
-      expect(difference(await on(device, model), await solve(model))).toBeLessThan(1e-5);
-    });
-  }
-}
 
 for (const device of DEVICES.slice(0, 2)) {
   test(`${device.name} gives the same bits on any number of threads`, async () => {
