@@ -7,7 +7,6 @@ import { cPeer, pythonPeer } from './peers.js';
 const FIRST_STEPS = 10;
 /** About how many nodes times steps are timed at once. Fewer steps than a run takes between checks would mislead. */
 const [WORK, FEWEST_STEPS] = [5e7, 16];
-const WARMING_STEPS = 2;
 
 /** @typedef {import('../src/index.js').Model} Model */
 /** @typedef {{ measure: () => Promise<number> | number, values: () => Promise<ArrayLike<number>> | ArrayLike<number>, dispose?: () => void }} Contender `measure` gives ns a node */
@@ -39,7 +38,9 @@ export async function own(model) {
     },
     dispose: () => simulation.dispose(),
     async measure() {
-      await simulation.advance({ steps: WARMING_STEPS });
+      // Or the first in turn would pay for the peers' garbage, and for a core that has been idle.
+      globalThis.gc?.();
+      await simulation.advance({ steps });
       const started = performance.now();
       await simulation.advance({ steps });
       return (1e6 * (performance.now() - started)) / steps / nodes;
@@ -67,7 +68,6 @@ export function beamPeers(scratch) {
  */
 export async function timeInTurns(contenders, rounds) {
   const times = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
-  globalThis.gc?.();
   for (let round = 0; round < rounds; round++)
     for (const [name, { measure }] of Object.entries(contenders)) times[name].push(await measure());
   return times;

@@ -84,7 +84,7 @@ export async function equalError(scratch) {
       console.log(`    ${label.padEnd(24)}${(1000 * seconds).toFixed(2)} ms, ${steps} steps on ${points}², ${outcome}`);
     }
     const series = sides.map(({ label, best }) => {
-      const shown = best.filter(({ error }) => error < 0.1 && error > each.allowed / 1000);
+      const shown = best.filter(({ error }) => error < 0.1);
       return { label, x: shown.map(({ error }) => error), y: shown.map(({ seconds }) => seconds) };
     });
     panels.push({ heading: each.heading, x: 'largest error', y: 'seconds', series });
