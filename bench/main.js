@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { equalError } from './equal-error.js';
+import { fieldsHeld } from './fields.js';
 import { gpuSpeed } from './gpu.js';
 import { largeGrids } from './grids.js';
 import { mediumSpeed } from './medium.js';
@@ -21,6 +22,7 @@ const BENCHMARKS = {
   races,
   start: startUp,
   memory,
+  fields: fieldsHeld,
   grids: largeGrids,
   stages: stagesSideBySide,
   stiff: stiffSpeed,

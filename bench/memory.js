@@ -36,14 +36,18 @@ function peak(scratch, points) {
   return verdict(`a beam on ${points}²: fields at the peak, beyond 150 MB`, fields, { most: 4 }, detail);
 }
 
+/** @type {(measure: string, model: import('../src/index.js').Model) => number | number[]} in a process of its own */
+export function probeMemory(measure, model) {
+  // The young generation is large enough to hold all that is allocated.
+  const flags = ['--expose-gc', '--min-semi-space-size=256', '--max-semi-space-size=256'];
+  const args = [...flags, fileURLToPath(new URL('memory-probe.js', import.meta.url)), measure, JSON.stringify(model)];
+  return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
+}
+
 /** @type {(name: string, modelOf: ModelOf) => boolean} */
 function steady(name, modelOf) {
-  const flags = ['--expose-gc', '--min-semi-space-size=256', '--max-semi-space-size=256'];
-  const script = fileURLToPath(new URL('steady-memory.js', import.meta.url));
-  const measure = (what, model) =>
-    JSON.parse(execFileSync(process.execPath, [...flags, script, what, JSON.stringify(model)], { encoding: 'utf8' }));
-  const [small, large] = [128, 1024].map((points) => measure('garbage', modelOf(points, 1000)));
-  const [early, late] = measure('drift', modelOf(32, LONG_RUN));
+  const [small, large] = [128, 1024].map((points) => probeMemory('garbage', modelOf(points, 1000)));
+  const [early, late] = probeMemory('drift', modelOf(32, LONG_RUN));
   const garbage = `${(large / 1e3).toFixed(1)} and ${(small / 1e3).toFixed(1)} kB`;
   const held = `${(late / 1e6).toFixed(2)} and ${(early / 1e6).toFixed(2)} MB`;
   return [
