@@ -16,19 +16,23 @@ const beam = (points, time, solver = {}) => ({ ...freeBeam(points, points, time)
 
 afterEach(() => vi.restoreAllMocks());
 
-gpuTest('fixed steps create no buffer to read back into and no bind group, and are submitted in batches', async () => {
+gpuTest('fixed steps are submitted in batches, create nothing, and read back only when they end', async () => {
   const simulation = await createSimulation(beam(24, { steps: 400 }, { backend: 'webgpu' }));
   await simulation.advance({ steps: 20 });
   const { device } = await adapter.openGpu();
   const [buffers, groups, encoders] = ['createBuffer', 'createBindGroup', 'createCommandEncoder'].map((name) =>
     vi.spyOn(device, name),
   );
+  const readbacks = vi.spyOn((await import('webgpu')).globals.GPUBuffer.prototype, 'mapAsync');
   // Time stands still, so neither the batches nor the periodic check depend on the speed of this machine.
   vi.spyOn(performance, 'now').mockReturnValue(performance.now());
   await simulation.advance({ steps: 300 });
   expect([buffers.mock.calls.length, groups.mock.calls.length]).toEqual([0, 0]);
+  expect(readbacks).not.toHaveBeenCalled();
   expect(encoders.mock.calls.length).toBeLessThan(7);
   expect(encoders.mock.calls.length).toBeGreaterThan(0);
+  await simulation.advance();
+  expect(readbacks).toHaveBeenCalledOnce();
   simulation.dispose();
 });
 
