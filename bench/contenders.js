@@ -22,6 +22,13 @@ export async function heatedCube(points) {
   return { ...model, grid: { x: axis, y: axis, z: axis }, initial, solver: { backend: 'cpu', threads: 1 } };
 }
 
+/** @type {(simulation: import('../src/index.js').Simulation, steps: number) => Promise<number>} */
+async function secondsAStep(simulation, steps) {
+  const started = performance.now();
+  await simulation.advance({ steps });
+  return (performance.now() - started) / 1000 / steps;
+}
+
 /** @type {(model: Model) => Promise<Contender>} whose steps are as long as the model's */
 export async function own(model) {
   const nodes = Object.values(model.grid).reduce((product, { points }) => product * points, 1);
@@ -41,9 +48,7 @@ export async function own(model) {
       // Or the first in turn would pay for the peers' garbage, and for a core that has been idle.
       globalThis.gc?.();
       await simulation.advance({ steps });
-      const started = performance.now();
-      await simulation.advance({ steps });
-      return (1e6 * (performance.now() - started)) / steps / nodes;
+      return (1e9 * (await secondsAStep(simulation, steps))) / nodes;
     },
   };
 }
@@ -64,11 +69,20 @@ export function beamPeers(scratch) {
 
 /**
  * In turns, so that a busy spell on the machine slows all alike.
- * @type {(contenders: Record<string, Contender>, rounds: number) => Promise<Record<string, number[]>>}
+ * @type {(contenders: Record<string, Pick<Contender, 'measure'>>, rounds: number) => Promise<Record<string, number[]>>}
  */
 export async function timeInTurns(contenders, rounds) {
   const times = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
   for (let round = 0; round < rounds; round++)
     for (const [name, { measure }] of Object.entries(contenders)) times[name].push(await measure());
   return times;
+}
+
+/**
+ * The seconds of a step in each round, after one that warms up.
+ * @type {(simulations: import('../src/index.js').Simulation[], steps: number, rounds: number) => Promise<number[][]>}
+ */
+export async function stepInTurns(simulations, steps, rounds) {
+  const contenders = simulations.map((simulation) => ({ measure: () => secondsAStep(simulation, steps) }));
+  return Object.values(await timeInTurns({ ...contenders }, rounds + 1)).map((times) => times.slice(1));
 }

@@ -3,6 +3,8 @@ import { openGpu } from '../dist/kernels/webgpu/adapter.js';
 import { createSimulation } from '../dist/src/index.js';
 import { measure } from '../dist/src/web/worker/benchmark.js';
 import { beamModel } from './beam.js';
+import { stepInTurns } from './contenders.js';
+import { largestGap } from './peers.js';
 import { median, verdict } from './report.js';
 
 const POINTS = 1024;
@@ -23,23 +25,12 @@ const valuesOf = ({ fields: { A } }) => ('re' in A ? [...A.re.data, ...A.im.data
 /** @type {(model: import('../src/index.js').Model) => Promise<{ seconds: number[], gap: number }>} */
 async function compare(model) {
   const runs = [];
-  for (const backend of /** @type {const} */ (['webgpu', 'gpujs'])) {
-    const simulation = await createSimulation({ ...model, solver: { ...model.solver, backend } });
-    // A driver may finish compiling at the first launch.
-    await simulation.advance({ steps: STEPS });
-    runs.push({ simulation, seconds: [] });
-  }
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const { simulation, seconds } of runs) {
-      const started = performance.now();
-      await simulation.advance({ steps: STEPS });
-      seconds.push((performance.now() - started) / 1000 / STEPS);
-    }
-  }
-  const [first, second] = await Promise.all(runs.map(async ({ simulation }) => valuesOf(await simulation.result())));
-  for (const { simulation } of runs) simulation.dispose();
-  const gap = first.reduce((worst, value, at) => Math.max(worst, Math.abs(value - second[at])), 0);
-  return { seconds: runs.map(({ seconds }) => median(seconds)), gap };
+  for (const backend of /** @type {const} */ (['webgpu', 'gpujs']))
+    runs.push(await createSimulation({ ...model, solver: { ...model.solver, backend } }));
+  const seconds = (await stepInTurns(runs, STEPS, ROUNDS)).map(median);
+  const [first, second] = await Promise.all(runs.map(async (simulation) => valuesOf(await simulation.result())));
+  for (const simulation of runs) simulation.dispose();
+  return { seconds, gap: largestGap(first, second) };
 }
 
 /** @returns {Promise<boolean>} false if the target is missed or the two back ends give different answers */

@@ -1,5 +1,6 @@
 // A beam's step through an index that does not change along z, beside a step through free space.
 import { createSimulation } from '../dist/src/index.js';
+import { stepInTurns } from './contenders.js';
 import { median } from './report.js';
 
 const POINTS = 1024;
@@ -31,19 +32,12 @@ export async function mediumSpeed() {
   let worst = 0;
   for (const precision of /** @type {const} */ (['f64', 'f32'])) {
     const beams = [await beamThrough(undefined, precision), await beamThrough('if(r < 5 um, 1.46, 1.45)', precision)];
-    const [free, guided] = [[], []];
-    for (let round = 0; round <= ROUNDS; round++) {
-      for (const [at, beam] of beams.entries()) {
-        const started = performance.now();
-        await beam.advance({ steps: STEPS });
-        if (round > 0) [free, guided][at].push((1e6 * (performance.now() - started)) / STEPS / POINTS ** 2);
-      }
-    }
+    const [free, guided] = await stepInTurns(beams, STEPS, ROUNDS);
     for (const beam of beams) beam.dispose();
     const ratio = median(guided.map((time, round) => time / free[round]));
     worst = Math.max(worst, ratio);
-    const times = `${median(guided).toFixed(1)} and ${median(free).toFixed(1)} ns a node`;
-    console.log(`  cpu ${precision}, 1 thread: ${times}, ${ratio.toFixed(2)} times`);
+    const times = [guided, free].map((each) => ((1e9 * median(each)) / POINTS ** 2).toFixed(1)).join(' and ');
+    console.log(`  cpu ${precision}, 1 thread: ${times} ns a node, ${ratio.toFixed(2)} times`);
   }
   console.log(`  Target, at most ${TARGET} times: ${worst <= TARGET ? 'met' : 'MISSED'}`);
   return worst <= TARGET;

@@ -16,7 +16,10 @@ function inUse() {
 async function heldAfter(steps) {
   await simulation.advance({ steps });
   // Buffers are freed in the background, some only by a second collection.
-  for (let round = 0; round < 3; round++) await sleep(100, globalThis.gc());
+  for (let round = 0; round < 3; round++) {
+    globalThis.gc();
+    await sleep(100);
+  }
   return inUse();
 }
 

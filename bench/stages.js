@@ -1,6 +1,7 @@
 // What the methods with independent stages gain from running them side by side, on one long line.
 import { availableParallelism } from 'node:os';
 import { createSimulation } from '../dist/src/index.js';
+import { stepInTurns } from './contenders.js';
 
 const POINTS = 200001;
 const [ROUNDS, STEPS] = [5, 10];
@@ -26,14 +27,7 @@ export async function stagesSideBySide() {
   })) {
     const threads = Math.min(stages, availableParallelism());
     const runs = [await createSimulation(model(method, 1)), await createSimulation(model(method, threads))];
-    const fastest = runs.map(() => Number.POSITIVE_INFINITY);
-    for (let round = 0; round <= ROUNDS; round++) {
-      for (const [at, simulation] of runs.entries()) {
-        const started = performance.now();
-        await simulation.advance({ steps: STEPS });
-        if (round > 0) fastest[at] = Math.min(fastest[at], (performance.now() - started) / STEPS);
-      }
-    }
+    const fastest = (await stepInTurns(runs, STEPS, ROUNDS)).map((times) => 1000 * Math.min(...times));
     const [a, b] = await Promise.all(runs.map(async (simulation) => (await simulation.result()).fields.u.data));
     for (const simulation of runs) simulation.dispose();
     agree &&= a.every((value, at) => value === b[at]);
