@@ -6,6 +6,7 @@ import { OPERATIONS } from '../../kernels/expr/operations.js';
 import * as r from '../../kernels/expr/real.js';
 import { along, restrict, stridesOf, volume, wrap } from '../../kernels/space.js';
 import { DEVICES, GPUJS } from '../support/devices.js';
+import { periodicSweep } from '../support/sweeps.js';
 
 function noise(count, seed) {
   let state = seed + 1;
@@ -207,15 +208,7 @@ for (const device of [...DEVICES, GPUJS]) {
         await using(device, shape, async (backend, layout) => {
           const axis = shape.indexOf(length);
           const wave = r.apply('cos', r.mul((2 * Math.PI) / length, r.index(axis)));
-          const [lower, rowSum] = [[[z.complex(-stiffness)]], [[z.ONE]]];
-          const description = { axis, cyclic: true, lower, upper: lower, rowSum, rhs: [z.complex(wave)], planes: 1 };
-          const sweep = await backend.sweep({
-            ...description,
-            label: 'test',
-            buffers: { u: layout },
-            output: 'u',
-            result: [solution(1).re],
-          });
+          const sweep = await periodicSweep(backend, layout, axis, stiffness, z.complex(wave));
           const u = backend.allocate(layout);
           sweep({ u });
           const exact = 1 / (1 + 4 * stiffness * Math.sin(Math.PI / length) ** 2);

@@ -1,7 +1,7 @@
 // What can be counted of the GPU's use, since it cannot be timed on a software adapter.
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { BackendError, solution } from '../../kernels/backend.js';
+import { BackendError } from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import * as r from '../../kernels/expr/real.js';
 import * as adapter from '../../kernels/webgpu/adapter.js';
@@ -11,6 +11,7 @@ import * as work from '../../kernels/webgpu/work.js';
 import { createSimulation, solve } from '../../src/index.js';
 import { gpuTest, SWIFTSHADER, swiftShaderTest } from '../support/devices.js';
 import { axis, difference, freeBeam } from '../support/models.js';
+import { periodicSweep } from '../support/sweeps.js';
 
 const beam = (points, time, solver = {}) => ({ ...freeBeam(points, points, time), solver });
 
@@ -99,15 +100,7 @@ describe('the watchdog', () => {
 
   gpuTest('many sweeps of a large grid are submitted a few at a time', async () => {
     const backend = await webgpu.openWebGpu(layout.shape);
-    const [lower, rowSum, rhs] = [[[z.complex(-1)]], [[z.ONE]], [z.load('u', 1)]];
-    const equations = { axis: 1, cyclic: true, planes: 1, lower, upper: lower, rowSum, rhs };
-    const sweep = await backend.sweep({
-      ...equations,
-      label: 'test',
-      buffers: { u: layout },
-      output: 'u',
-      result: [solution(1).re],
-    });
+    const sweep = await periodicSweep(backend, layout, 1, 1, z.load('u', 1));
     const u = backend.allocate(layout);
     const groups = await submissionsOf(backend, () => Array.from({ length: 100 }, () => sweep({ u })));
     // A sweep moves 20 bytes a node at most, and a slow GPU 12 GB a second. The watchdog waits for 2 s.
