@@ -6,7 +6,7 @@ import { assume, presentValue } from './expr/dial.js';
 import { elementaryExpansion } from './expr/elementary.js';
 import { forEachRow, type RowVisitor, type Scalars, scalarProgram } from './expr/evaluate.js';
 import { type Expr, memoised, nodesOf, Uses } from './expr/node.js';
-import { load, rebuild, scalar, shift } from './expr/real.js';
+import { constant, less, load, rebuild, scalar, shift } from './expr/real.js';
 import { restrict, type Triple, wholeBox } from './space.js';
 
 export interface Table extends Layout {
@@ -34,6 +34,8 @@ function deservesTable(expr: Expr): boolean {
   if (!spansSeveralAxes(expr)) return true;
   return !passesThrough(expr) && nodesOf([expr]).some((part) => spansSeveralAxes(part) && !CHEAP.has(part.op));
 }
+
+const [INFINITY, LARGEST_SINGLE] = [constant(Number.POSITIVE_INFINITY), 3.4e38];
 
 const fitsSingle = (value: number): boolean => value === 0 || (Math.abs(value) > 1e-37 && Math.abs(value) < 1e38);
 
@@ -72,6 +74,9 @@ export class Hoister {
       if (this.precision === 'f32') requireSingle(expr);
       return expr;
     }
+    // WGSL has no literal for ∞, so the test for a finite number is made against the largest.
+    if (this.precision === 'f32' && expr.op === 'less' && expr.args[1] === INFINITY && expr.uses !== 0)
+      return less(recurse(expr.args[0]), LARGEST_SINGLE);
     if (expr.op === 'shift') return shift(recurse(expr.args[0]), expr.offset);
     if (expr.axes === 0 && (expr.uses & ~Uses.scalar) === 0 && expr.op !== 'array') {
       if (expr.hasDial && this.precision === 'f32') requireSingle(expr);

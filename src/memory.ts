@@ -16,6 +16,8 @@ export interface Memory {
   readonly isRetimed: boolean;
   /** Returns `present` when saving, and what was saved when loading. Plain data, with arrays of floats. */
   value<Value>(name: string, present: Value): Value;
+  /** Like `value`, for what not every checkpoint holds: loading one that lacks it returns `present`. */
+  optional<Value>(name: string, present: Value): Value;
   /** A Float64Array or a DeviceBuffer, which is loaded in place. */
   vector(name: string, vector: object): void;
   /** Like `vector`, but by field, so that a finished run need not store again what its results `show`. */

@@ -8,7 +8,8 @@ import type { Findings } from '../model/formula.js';
 export const DURING = real.scalar('during');
 
 /** A derivative may be infinite where the function is not, as that of sqrt(t) is at 0. It is then left out. */
-export const finiteOrZero = (expr: Expr): Expr => real.select(real.less(real.abs(expr), 1e36), expr, 0);
+export const finiteOrZero = (expr: Expr): Expr =>
+  real.select(real.less(real.abs(expr), Number.POSITIVE_INFINITY), expr, 0);
 
 /** Makes the model's switches in time read DURING. */
 export function switchesDuring({ jumps }: Findings): (expr: Expr) => Expr {

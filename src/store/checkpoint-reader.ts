@@ -105,6 +105,8 @@ export class Checkpoint {
         if (!Object.hasOwn(this.index.values, prefix + name)) this.misfit(prefix + name);
         return decodeValue(this.index.values[prefix + name], (array) => this.readArray(array)) as Value;
       },
+      optional: (name, present) =>
+        Object.hasOwn(this.index.values, prefix + name) ? this.memory(prefix, isRetimed).value(name, present) : present,
       vector: (name, vector) => {
         if (vector instanceof Float64Array)
           streamOf(this.open(this.path), this.planeOf(planeName(prefix + name, 0), vector.length))(vector);

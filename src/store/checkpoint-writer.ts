@@ -77,6 +77,7 @@ class Saver {
       isLoading: false,
       isRetimed: false,
       within: (name) => this.memory(`${prefix}${name}/`),
+      optional: (name, present) => this.memory(prefix).value(name, present),
       value(name, present) {
         if (prefix + name in index.values) throw new Error(`${prefix}${name} is remembered twice`);
         index.values[prefix + name] = encodeValue(present, (array) => output.putArray(array));
