@@ -13,7 +13,9 @@ export function solverOf(model: Model, log: Pick<NodeJS.WriteStream, 'isTTY' | '
   const withoutExact = variantOf(model, []);
   delete withoutExact.exact;
   return (assignments) => {
-    const sizes = assignments.filter((each) => !each.startsWith('solver.'));
+    const sizes = assignments
+      .filter((each) => !each.startsWith('solver.') && !each.endsWith('=[]'))
+      .map((each) => each.replace(/^(time\.stops=).{40,}/, '$1[...]'));
     log.write(`running ${sizes.length > 0 ? `with ${sizes.join(', ')}` : 'the model as it stands'}\n`);
     const bar = new ProgressBar(log);
     const variant = assignments.length > 0 ? variantOf(withoutExact, assignments) : model;

@@ -26,18 +26,22 @@ function aligned(rows: readonly string[][]): string[] {
 
 function table(verdict: Verdict): string[] {
   const rows = Object.entries(verdict.fields).flatMap(([name, field]) => {
+    const isDoubted = field.doubts.length > 0;
     const row = (label: string, error: number | null, ...rest: string[]): string[] => {
-      const share = error === null || field.size === 0 ? null : error / field.size;
-      return [name, label, errorText(error), errorText(share), ...rest];
+      const shown = isDoubted ? null : error;
+      const share = shown === null || field.size === 0 ? null : shown / field.size;
+      return [name, label, errorText(shown), errorText(share), ...rest];
     };
     const parts = (['space', 'time'] satisfies Direction[]).flatMap((direction) => {
       const finding = field[direction];
       if (!finding) return [];
       const [order, expected] = [finding.order?.toFixed(2) ?? '-', `${verdict[direction]?.expectedOrder ?? '-'}`];
-      return [row(direction, finding.error, order, expected, STATUS_TEXT[finding.status])];
+      return [
+        row(direction, finding.error, order, expected, isDoubted ? 'not established' : STATUS_TEXT[finding.status]),
+      ];
     });
     const truth = field.trueError === undefined ? '' : `against exact: ${errorText(field.trueError)}`;
-    return [...parts, row('total', field.error, '', '', truth)];
+    return [...parts, row('total', field.limitedBy ? field.error : null, '', '', truth)];
   });
   return aligned([['field', 'from', 'error', 'relative', 'order', 'expected', ''], ...rows]);
 }
@@ -62,14 +66,15 @@ function adviceLines({ advice, limitedBy }: Verdict, runArguments: readonly stri
 /** `runArguments` make `run` solve the model that was verified. */
 export function reportVerdict(verdict: Verdict, runArguments: readonly string[]): string {
   const { method, steps, precision, backend } = verdict.summary;
+  const isDoubted = verdict.fields[verdict.field].doubts.length > 0;
   return [
     `${steps} steps of ${method}, on ${backend} in ${precision}`,
     '',
     ...table(verdict),
     '',
     ...verdict.notes,
-    conclusion(verdict),
-    ...adviceLines(verdict, runArguments),
+    ...(isDoubted ? [] : [conclusion(verdict), ...adviceLines(verdict, runArguments)]),
+    ...verdict.doubts,
     '',
   ].join('\n');
 }

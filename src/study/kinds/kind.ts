@@ -4,6 +4,25 @@ import type { Model } from '../../model/types.js';
 import type { Summary } from '../../run/result.js';
 import type { Count, Knob, Settings } from '../verify/knobs.js';
 
+/** A run that is no coarser than the model's own, and that no halving leads to. */
+export interface Witness {
+  readonly settings: Settings;
+  /** Such as "a run with 3 times the intervals". */
+  readonly name: string;
+  /** What it means if it disagrees, and the remedy. */
+  readonly meaning: string;
+}
+
+/** A probe of a `field`, or an integral. */
+export interface Followed {
+  readonly name: string;
+  /** In the series. */
+  readonly columns: readonly string[];
+  readonly field?: string;
+  /** Makes an integral its own scale, which nothing cancels in. */
+  readonly unsigned?: Settings;
+}
+
 export interface Refinement {
   /** Absent if there is no grid, or if there is an obstacle. */
   readonly space?: Knob;
@@ -14,6 +33,13 @@ export interface Refinement {
   readonly stabilityPower: number;
   /** What `auto` chose, and might choose otherwise for other sizes. */
   readonly pinned: Settings;
+  readonly followed?: readonly Followed[];
+  /** If the model is driven by functions of time: a run whose steps end elsewhere, of about this many at most. */
+  offbeat?(steps: number): Witness;
+  /** Ends the run before its first step. */
+  readonly unstarted?: Settings;
+  /** Ends the run at this share of the time that it reached. Equal steps are `finer` times as short. */
+  shortened?(share: number, finer?: number): Settings;
 }
 
 export interface ModelKind {

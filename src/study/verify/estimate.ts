@@ -1,7 +1,7 @@
 // What a series of ever finer runs says about the error of one field: Richardson's extrapolation, with its doubts.
 import type { Result } from '../../run/result.js';
 import { EPSILON, type Knob, type Settings } from './knobs.js';
-import { areNested, combine, distance, largestModulus, type Sample, sampleOf } from './samples.js';
+import { areNested, combine, distance, largestModulus, type Sample, sampleOf, sizeOf } from './samples.js';
 
 export interface Rung {
   readonly level: number;
@@ -41,12 +41,14 @@ const AGREEMENT = 0.2;
 /** Higher terms often add to the order of coarse runs. The expected one is then used, which errs on the safe side. */
 const MOST_EXCESS = 1.4;
 /** An error above this share of the field is not a small correction, whatever the orders say. */
-const GROSS_ERROR = 0.3;
+export const GROSS_ERROR = 0.3;
+/** Two differences, scaled to one size, are this far apart only if their signs are opposite. */
+const OPPOSED = 1.5;
 
 /** Half a unit in the last place at each step, adding up like a random walk. */
 export function roundingLevel(result: Result, field: string): number {
   const { precision, steps } = result.summary;
-  return 0.5 * EPSILON[precision] * Math.sqrt(Math.max(1, steps)) * largestModulus(sampleOf(result, field));
+  return 0.5 * EPSILON[precision] * Math.sqrt(Math.max(1, steps)) * sizeOf(result, field);
 }
 
 /** The p for which errors in proportion to resolution^−p give this ratio of successive differences. */
@@ -74,13 +76,28 @@ function ordersOf(rungs: readonly Rung[], samples: readonly Sample[]): number[] 
 
 const agree = (order: number, other: number): boolean => Math.abs(order - other) <= AGREEMENT * other;
 
+/** The last two differences have opposite signs, so that their ratio is an accident and no order. */
+function zigzags(samples: readonly Sample[]): boolean {
+  const [coarse, middle, fine] = samples.slice(-3);
+  const [first, second] = [combine([1, coarse], [-1, middle]), combine([0, coarse], [1, middle], [-1, fine])];
+  const [a, b] = [first, second].map(largestModulus);
+  return a > 0 && b > 0 && largestModulus(combine([1 / a, first], [-1 / b, second])) > OPPOSED;
+}
+
+/** The error of the finest run, if it had fallen at this order from the two runs before it. */
+function foreseenError(rungs: readonly Rung[], samples: readonly Sample[], order: number): number {
+  const [coarse, middle, fine] = rungs.slice(-3).map(({ resolution }) => resolution);
+  const [first, second] = samples.slice(-3);
+  return distance(first, second) / ((middle / coarse) ** order - 1) / (fine / middle) ** order;
+}
+
 /** The order to extrapolate with, if the runs converge. */
-function trustedOrder(orders: readonly number[], knob: Knob): number | undefined {
+function trustedOrder(orders: readonly number[], knob: Knob, isZigzag: boolean): number | undefined {
   const [last, previous] = orders.toReversed();
   if (!(last >= LOWEST_ORDER)) return undefined;
   if (knob.isTolerance) return last >= knob.order / 3 ? last : undefined;
   const isExpected = last >= (1 - AGREEMENT) * knob.order && last <= MOST_EXCESS * knob.order;
-  if (isExpected || agree(last, previous)) return last;
+  if ((isExpected && !isZigzag) || agree(last, previous)) return last;
   // Rough data make the order wander, but differences that were halved twice in a row are on their way down.
   return Math.min(last, previous) >= 1 ? Math.min(last, previous) : undefined;
 }
@@ -102,7 +119,7 @@ export function estimate(rungs: readonly Rung[], knob: Knob, base: Result, field
   const orders = ordersOf(rungs, samples);
   const [[fine, middle], [finest, second], [order]] = [samples.toReversed(), rungs.toReversed(), orders.toReversed()];
   const [gap, noiseLevel] = [distance(middle, fine), Math.max(noise.rounding, noise.fromTime)];
-  const trusted = trustedOrder(orders, knob);
+  const trusted = trustedOrder(orders, knob, zigzags(samples));
   const steady = trusted !== undefined;
   const isNoise = gap === 0 || (!steady && gap <= noiseLevel);
   // Where the order is unknown, the finest run is taken to be as far from the truth as from the one before.
@@ -118,7 +135,13 @@ export function estimate(rungs: readonly Rung[], knob: Knob, base: Result, field
     : combine([rungs[nearest].fineness ** assumedOrder, deviationOf(samples[nearest])]);
   const error = largestModulus(deviation);
 
+  // The two finest runs agree far better than the others foretell, and the estimate rests on that.
+  const isLucky =
+    (isNoise || order > MOST_EXCESS * knob.order) &&
+    foreseenError(rungs, samples, knob.order) > 2 * Math.max(error, noiseLevel);
+
   const statusOf = (): Status => {
+    if (isLucky) return 'not-converging';
     if (error <= roundingLevel(base, field)) return 'rounding';
     if (isNoise && error <= 2 * noiseLevel) return noise.fromTime > noise.rounding ? 'masked' : 'rounding';
     if (!steady && !isNoise) return 'not-converging';

@@ -2,13 +2,17 @@
 import type { Result } from '../../run/result.js';
 import { type Estimate, estimate, type Rung, worstRounding } from './estimate.js';
 import type { Knob, Settings } from './knobs.js';
+import { isResult, nameOf, type Runs } from './runs.js';
 
 export interface Climb {
   readonly knob: Knob;
   /** The run whose error is wanted. */
   readonly base: Result;
-  /** Gives the result, or why there is none to compare. */
-  attempt(settings: Settings): Promise<Result | string>;
+  readonly runs: Runs;
+  /** What every run has besides the knob's settings. */
+  readonly fixed?: Settings;
+  /** A finer run may be unstable where the model's own is not, as with equal steps on a finer grid. */
+  readonly mayBeUnstable?: boolean;
   /** The most work, in nodes times steps, that one run may take. */
   readonly allowance: number;
   /** By field: differences that are not the knob's doing. */
@@ -23,6 +27,13 @@ export interface Ladder {
   readonly estimates?: Readonly<Record<string, Estimate>>;
   /** Why a run that was wanted is missing. */
   readonly failures: readonly string[];
+  /** A finer run that broke down, though it should have been the safer one. */
+  readonly breakdown?: string;
+}
+
+export interface Ladders {
+  readonly space?: Ladder;
+  readonly time: Ladder;
 }
 
 /** A step of a tiny grid costs about as much as this many nodes. */
@@ -31,14 +42,13 @@ const STEP_OVERHEAD = 256;
 const PRICE_OF_DOUBT = 4.2;
 const MOST_RUNGS = 8;
 
-export function workOf({ coordinates, summary }: Result): number {
-  return (
-    Math.max(1, summary.steps) *
-    (Object.values(coordinates).reduce((all, { length }) => all * length, 1) + STEP_OVERHEAD)
-  );
+export function workOf({ coordinates, summary }: Result, steps = summary.steps): number {
+  return Math.max(1, steps) * (Object.values(coordinates).reduce((all, { length }) => all * length, 1) + STEP_OVERHEAD);
 }
 
-async function climbFrom({ knob, base, attempt, allowance, noise }: Climb, depth: number): Promise<Ladder> {
+async function climbFrom(task: Climb, depth: number): Promise<Ladder> {
+  const { knob, base, runs, fixed, allowance, noise, mayBeUnstable } = task;
+  let breakdown: string | undefined;
   const [rungs, idle, failures]: [Rung[], Rung[], string[]] = [[], [], []];
   const next = { finer: 0, coarser: -1 };
   const isOpen = { finer: true, coarser: true };
@@ -47,12 +57,19 @@ async function climbFrom({ knob, base, attempt, allowance, noise }: Climb, depth
     const level = next[side];
     next[side] += side === 'finer' ? 1 : -1;
     const wanted = knob.rung(level, depth);
-    const result = wanted && (await attempt(wanted.settings));
-    if (typeof result === 'string') failures.push(result);
-    if (!wanted || typeof result !== 'object') {
-      isOpen[side] = false;
+    isOpen[side] = false;
+    if (!wanted) return;
+    const outcome = await runs.attempt({ ...wanted.settings, ...fixed });
+    // Where it cannot be unstable, a finer run that is far larger shows what the model's own has missed.
+    const isSafer = level > 0 && !mayBeUnstable;
+    const result = isSafer || !isResult(outcome) ? outcome : await runs.unlessBlownUp(outcome);
+    if (!isResult(result)) {
+      const name = nameOf(wanted.settings);
+      if (isSafer && result.hasFailed) breakdown = `the finer run with ${name} broke down, since ${result.reason}`;
+      failures.push(`The run with ${name} was left out: ${result.reason}.`);
       return;
     }
+    isOpen[side] = true;
     const rung = { ...wanted, level, resolution: knob.resolutionOf(result, wanted.fineness), result };
     const finest = rungs.at(-1);
     if (side === 'coarser') {
@@ -78,7 +95,7 @@ async function climbFrom({ knob, base, attempt, allowance, noise }: Climb, depth
   }
   // A run that even the tightest tolerance leaves as it is has converged.
   if (!isOpen.finer && !knob.substitute && failures.length === 0) rungs.push(...idle.slice(-2));
-  if (rungs.length < 3) return { knob, rungs, failures };
+  if (rungs.length < 3) return { knob, rungs, failures, breakdown };
   for (;;) {
     const rounding = worstRounding(rungs[rungs.length - 1].result);
     const estimates = Object.fromEntries(
@@ -89,7 +106,7 @@ async function climbFrom({ knob, base, attempt, allowance, noise }: Climb, depth
     );
     const isInDoubt = Object.values(estimates).some(({ status }) => status === 'not-converging');
     if (!isInDoubt || !isOpen.finer || rungs.length >= MOST_RUNGS || priceOfFiner() > PRICE_OF_DOUBT) {
-      return { knob, rungs, estimates, failures };
+      return { knob, rungs, estimates, failures, breakdown };
     }
     await extend('finer');
   }
@@ -105,5 +122,7 @@ export async function climb(task: Climb): Promise<Ladder> {
   const first = Math.min(wanted, possible[0]);
   let ladder = await climbFrom(task, first);
   if (!ladder.estimates && first < possible[0]) ladder = await climbFrom(task, possible[0]);
-  return ladder.estimates || !knob.substitute ? ladder : climb({ ...task, knob: knob.substitute });
+  if (ladder.estimates || !knob.substitute) return ladder;
+  const other = await climb({ ...task, knob: knob.substitute });
+  return { ...other, breakdown: ladder.breakdown ?? other.breakdown };
 }

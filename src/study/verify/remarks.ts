@@ -4,19 +4,23 @@ import type { Estimate, Status } from './estimate.js';
 import type { Ladder } from './ladder.js';
 import type { Direction } from './verdict.js';
 
-const FINER: Record<Direction, string> = { space: 'more points', time: 'shorter steps' };
+export const FINER: Record<Direction, string> = { space: 'more points', time: 'shorter steps' };
 /** An order below this share of the expected one has a cause worth looking for. */
 const REDUCED_ORDER = 0.75;
 
-export function remarksOn(direction: Direction, ladder: Ladder): { warnings: string[]; notes: string[] } {
+/** Of the fields that are `doubted`, nothing is said but that they do not converge. */
+export function remarksOn(
+  direction: Direction,
+  ladder: Ladder,
+  doubted: ReadonlySet<string>,
+): { warnings: string[]; notes: string[] } {
   const { knob, estimates, failures } = ladder;
-  if (!estimates) {
-    const warning = `The error in ${direction} is unknown, and is not in the estimate: fewer than three runs could be compared.`;
-    return { warnings: [warning, ...failures], notes: [] };
-  }
+  if (!estimates) return { warnings: [...failures], notes: [] };
   const about = (wanted: Status | ((each: Estimate) => boolean), say: (fields: string) => string): string[] => {
     const fits = typeof wanted === 'string' ? ({ status }: Estimate): boolean => status === wanted : wanted;
-    const fields = Object.keys(estimates).filter((field) => fits(estimates[field]));
+    const fields = Object.keys(estimates).filter(
+      (field) => fits(estimates[field]) && (wanted === 'not-converging' || !doubted.has(field)),
+    );
     return fields.length > 0 ? [say(fields.join(', '))] : [];
   };
   const isSlow = ({ status, order }: Estimate): boolean =>
@@ -42,7 +46,7 @@ export function remarksOn(direction: Direction, ladder: Ladder): { warnings: str
       ...about(
         'masked',
         (fields) =>
-          `The error in ${direction} (${fields}) is too small to be told from that in time, so its figure is a bound.`,
+          `The error in ${direction} (${fields}) is too small to be told from ${direction === 'space' ? 'that in time' : 'what the steps leave'}, so its figure is a bound.`,
       ),
       ...about(
         isSlow,

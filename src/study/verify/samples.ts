@@ -65,3 +65,5 @@ export function largestModulus({ planes: [re, im] }: Sample): number {
 }
 
 export const distance = (a: Sample, b: Sample): number => largestModulus(combine([1, a], [-1, b]));
+
+export const sizeOf = (result: Result, field: string): number => largestModulus(sampleOf(result, field));

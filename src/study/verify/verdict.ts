@@ -15,11 +15,13 @@ export interface Finding {
 export interface FieldVerdict {
   /** The largest modulus of the field. */
   size: number;
-  /** From space and time together, as far as they were refined. */
+  /** From space and time together, as far as they were refined. With `doubts`, it is at least the field's size, at the start and the end. */
   error: number;
+  /** Why the error is not established. */
+  doubts: string[];
   /** Against the model's `exact`, which the estimates do not use. */
   trueError?: number;
-  /** Null if one part of the error is unknown. */
+  /** Null if the error is not established. */
   limitedBy: Direction | 'rounding' | null;
   /** Absent if there is no grid. */
   space?: Finding;
@@ -55,6 +57,10 @@ export interface Verdict {
   time: Finding & { expectedOrder: number | null; runs: RunRecord[] };
   /** Every field converges in every direction at the model's own settings, or has too small an error there to tell. */
   converging: boolean;
+  /** Every direction was refined, and there are no `doubts`. */
+  established: boolean;
+  /** Why the error of a field, a probe or an integral is not established. */
+  doubts: string[];
   fields: Record<string, FieldVerdict>;
   advice: Advice;
   warnings: string[];
