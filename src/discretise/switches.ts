@@ -2,7 +2,7 @@
 import { type Expr, memoised, Uses } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
 import { TIME } from '../model/calculus.js';
-import type { Findings } from '../model/formula.js';
+import { isStepped } from '../scan/switches.js';
 
 /** Switches such as if(t < 5, ...) are read at this time, inside the step, so that each stage sees the same side. */
 export const DURING = real.scalar('during');
@@ -11,13 +11,12 @@ export const DURING = real.scalar('during');
 export const finiteOrZero = (expr: Expr): Expr =>
   real.select(real.less(real.abs(expr), Number.POSITIVE_INFINITY), expr, 0);
 
-/** Makes the model's switches in time read DURING. */
-export function switchesDuring({ jumps }: Findings): (expr: Expr) => Expr {
+/** `expr` with DURING in its conditions on time, at any node. The derivative of a kink is such a condition too. */
+export function switchesDuring(): (expr: Expr) => Expr {
+  const during = real.substitution(new Map([[TIME, DURING]]));
+  const infinity = real.constant(Number.POSITIVE_INFINITY);
   return memoised<Expr>((expr, recurse) => {
-    const isSwitch =
-      ['less', 'lessEqual', 'equal', 'floor'].includes(expr.op) && expr.uses === Uses.scalar && expr.axes === 0;
-    return isSwitch && jumps.has(expr)
-      ? real.substitution(new Map([[TIME, DURING]]))(expr)
-      : real.rebuild(expr, recurse);
+    const isSwitch = isStepped(expr) && expr.uses === Uses.scalar && expr.args[1] !== infinity;
+    return isSwitch ? during(expr) : real.rebuild(expr, recurse);
   });
 }

@@ -10,8 +10,8 @@ import type { Summary } from '../run/result.js';
 import { type Program, programOf } from './equations.js';
 import type { Residuals } from './residuals.js';
 
-/** The condition is tried this often in a step, which may be long. */
-const TRIALS = 8;
+/** The condition is tried this often in a step, and more often in a long one. */
+const [TRIALS, TRIALS_IN_A_RUN] = [8, 400];
 
 export class Ending {
   readonly memory: { peaks: number[]; stopped?: Summary['stopped'] };
@@ -32,8 +32,8 @@ export class Ending {
       planes.map((part, plane) => [real.scalar(readingName(at, plane)), part] as const),
     );
     this.names = readings.flatMap(columnsOf);
-    this.readings = programOf(parts.flat(), residuals, { ...problem.findings, jumps: new Set() });
-    this.until = until && programOf([real.substitution(new Map(named))(until)], residuals, problem.findings);
+    this.readings = programOf(parts.flat(), residuals);
+    this.until = until && programOf([real.substitution(new Map(named))(until)], residuals);
     this.dense = new DenseOutput(stepper);
     this.size = residuals.unknowns.length;
     this.memory = { peaks: [...stepper.state.all.subarray(0, this.size)].map(Math.abs) };
@@ -58,10 +58,9 @@ export class Ending {
     if (!this.until) return;
     const pieces = await this.dense.pieces();
     const holdsAt = (t: number): boolean => this.holds(t, valueAt(pieces, 1, t));
-    const trials = Array.from(
-      { length: TRIALS },
-      (_, at) => time - ((time - previous.time) * (TRIALS - 1 - at)) / TRIALS,
-    );
+    const { from, to } = this.problem.time;
+    const length = Math.max(TRIALS, Math.ceil((TRIALS_IN_A_RUN * (time - previous.time)) / (to - from)));
+    const trials = Array.from({ length }, (_, at) => time - ((time - previous.time) * (length - 1 - at)) / length);
     let [before, after] = [previous.time, trials.find(holdsAt)];
     if (after === undefined) return;
     for (let middle = (before + after) / 2; before < middle && middle < after; middle = (before + after) / 2)

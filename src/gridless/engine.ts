@@ -5,25 +5,30 @@ import { scalarEvaluator } from '../../kernels/expr/evaluate.js';
 import { formatNumber, RunError } from '../errors.js';
 import { type Memory, rememberContents } from '../memory.js';
 import { createMethod } from '../methods/create.js';
-import type { HostEquations } from '../methods/host-system.js';
 import type { Problem } from '../model/problem.js';
-import { makeConsistent } from '../ode/dae-start.js';
 import { SolverError } from '../ode/error.js';
 import type { Schedule } from '../ode/schedule.js';
 import { OdeStepper } from '../ode/stepper.js';
-import { jumpCaution } from '../run/cautions.js';
+import { DEFAULT_RTOL } from '../run/choose-backend.js';
 import type { Engine } from '../run/engine.js';
 import { stretchesOf } from '../run/fixed-steps.js';
+import { gridlessForcing } from '../run/forcing.js';
 import { type Frame, frameTimes } from '../run/frames.js';
 import { equalStepCaution } from '../run/method-fit.js';
+import { missedCautions } from '../run/missed-forcing.js';
+import { Pace } from '../run/pace.js';
 import type { FieldError, Result, Summary } from '../run/result.js';
+import { EarlierSizes } from '../run/tolerances.js';
+import { resolutionAt } from '../scan/signal.js';
+import { Balance } from './balance.js';
 import { Ending } from './ending.js';
 import { equationsOf } from './equations.js';
+import { ModelGuide } from './guide.js';
 import { chatterCheck, growthCheck } from './hazards.js';
 import { type GridlessMethod, methodFor } from './method.js';
 import { type Residuals, residualsOf, type Unknown } from './residuals.js';
 import { Series } from './series.js';
-import { initialOf, jumpsIn, requireHost, requireStart, scheduleOf } from './start.js';
+import { initialOf, type Mend, requireHost, requireStart } from './start.js';
 
 /** A field that has grown by this much when the step shrinks to nothing is taken to blow up. */
 const BLOWN_UP = 1e3;
@@ -35,7 +40,7 @@ export class GridlessEngine implements Engine {
   private readonly ending: Ending;
   private readonly series: Series;
   private readonly unknowns: readonly Unknown[];
-  private readonly firstSize: number;
+  private readonly earlier: EarlierSizes;
   private readonly checkGrowth?: (y: Float64Array, t: number) => void;
   private readonly checkChatter: () => void;
 
@@ -44,18 +49,19 @@ export class GridlessEngine implements Engine {
     whole: Residuals,
     private readonly method: GridlessMethod,
     private readonly stepper: OdeStepper,
-    private readonly mend: ((state: Float64Array, t: number) => void) | undefined,
+    private readonly mend: Mend | undefined,
     private readonly said: Pick<Summary, 'warnings' | 'notes'>,
+    private readonly pace?: Pace,
   ) {
     const { time, recording } = problem;
     this.frameTimes = frameTimes(recording.frames, time, time.steps ? stretchesOf(time, time.steps) : []);
     this.ending = new Ending(problem, method.residuals, stepper);
     this.series = new Series(stepper);
     this.checkChatter = chatterCheck(stepper, problem);
-    const growth = time.steps && growthCheck(whole, problem);
+    const growth = time.steps && growthCheck(whole, problem, () => this.mostGrown().at);
     if (growth) this.checkGrowth = (y, t) => growth(y, t, (time.to - time.from) / (time.steps ?? 1));
     this.unknowns = method.residuals.unknowns;
-    this.firstSize = Math.max(...stepper.state.all.map(Math.abs)) || 1;
+    this.earlier = new EarlierSizes(this.sizes());
   }
 
   get span(): Schedule {
@@ -78,9 +84,10 @@ export class GridlessEngine implements Engine {
     const { stepper } = this;
     try {
       // Algebraic unknowns jump with the equations.
-      if (stepper.schedule.stops.includes(stepper.time)) this.mend?.(stepper.state.all, stepper.time);
+      if (this.mend && this.isAtSwitch(limit)) this.mend(stepper.state.all, stepper.time);
       this.checkGrowth?.(stepper.state.all, stepper.time);
       await stepper.step(limit);
+      this.earlier.note(stepper.time - this.span.from, () => this.sizes());
       this.checkChatter();
       await this.series.afterStep();
       await this.ending.afterStep();
@@ -127,7 +134,7 @@ export class GridlessEngine implements Engine {
   async result(seconds: Summary['seconds']): Promise<Result> {
     const { problem, stepper, unknowns, time, ending } = this;
     const errors: [string, FieldError][] = [];
-    const warnings = [...this.said.warnings];
+    const warnings = [...this.said.warnings, ...(this.pace?.warnings ?? [])];
     for (const [at, { quantity, part }] of unknowns.entries()) {
       if (part === 'im') continue;
       const values = stepper.state.all.subarray(at, at + quantity.planes);
@@ -168,15 +175,29 @@ export class GridlessEngine implements Engine {
     };
   }
 
+  private isAtSwitch(limit: number): boolean {
+    const { time, schedule, controller } = this.stepper;
+    return this.pace?.ahead(time, limit, controller.memory).isAtSwitch ?? schedule.stops.includes(time);
+  }
+
+  private sizes(): number[] {
+    return Array.from(this.stepper.state.all.subarray(0, this.unknowns.length), Math.abs);
+  }
+
+  private mostGrown(): { at: number; growth: number } {
+    const growths = this.sizes().map((size, at) => this.earlier.growthTo(size, at));
+    const growth = Math.max(...growths);
+    return { at: Math.max(0, growths.indexOf(growth)), growth };
+  }
+
   /** In the model's own names. */
   private explain({ kind, reason, remedy }: SolverError): RunError {
     const { unknowns, stepper, problem, time } = this;
-    const sizes = [...stepper.state.all.subarray(0, unknowns.length)].map(Math.abs);
-    const largest = sizes.indexOf(Math.max(...sizes));
+    const { at: largest, growth } = this.mostGrown();
     const named = reason
       .replace(/component (\d+) of the solution/, (_, at) => unknowns[at % unknowns.length].quantity.name)
       .replace(/\bt = /g, `${problem.time.name} = `);
-    if (sizes[largest] > BLOWN_UP * this.firstSize && kind !== 'index') {
+    if (growth > BLOWN_UP && kind !== 'index') {
       const reached = `it has reached ${formatNumber(stepper.state.all[largest], 3)}`;
       const advice = 'End the run before that time, or check the signs of the nonlinear terms.';
       return new RunError(`${unknowns[largest].quantity.name} blows up: ${named}, and ${reached}`, advice, time);
@@ -185,30 +206,37 @@ export class GridlessEngine implements Engine {
   }
 }
 
-function menderOf(equations: HostEquations, { from, to }: Schedule): (state: Float64Array, t: number) => void {
-  return (state, t) => void makeConsistent(equations, state, { t, during: t + 1e-9 * (to - from) });
+function menderOf(balance: Balance, { time }: Problem): Mend {
+  // Equal steps may end a little short of a jump.
+  const pastStop = time.steps ? (time.to - time.from) * Math.min(1e-9, 0.1 / time.steps) : 0;
+  return (state, t) => balance.mend(state, { t, during: t + Math.max(pastStop, resolutionAt(t, time)) });
 }
 
 export async function gridlessEngine(problem: Problem): Promise<Engine> {
   requireHost(problem);
+  const { from, to, stops, steps, rtol = DEFAULT_RTOL.f64 } = problem.time;
   const whole = residualsOf(problem);
-  const [initial, jumps] = [initialOf(whole, problem), jumpsIn(whole, problem)];
-  const schedule = scheduleOf(whole, problem, initial, jumps);
-  const method = methodFor(whole, problem, schedule);
+  const [initial, forcing] = [initialOf(whole, problem), gridlessForcing(whole.rates)];
+  const plain: Schedule = { from, to, stops, ...(steps ? { steps } : { rtol, atol: new Float64Array() }) };
+  const method = methodFor(whole, problem, plain);
   const { name, reason, kind, residuals, stiffness } = method;
-  const equations = equationsOf(residuals, problem.findings, schedule.stops);
-  const mend = kind === 'dae' || kind === 'implicit' ? menderOf(equations, schedule) : undefined;
+  const [equations, balance] = [equationsOf(residuals), new Balance(whole, problem)];
+  const mend = kind === 'dae' || kind === 'implicit' ? menderOf(balance, problem) : undefined;
   const notes = [
     ...(reason ? [`The method is ${name}: ${reason}.`] : []),
     ...requireStart(problem, whole, equations, initial, mend),
   ];
-  const stretches = 'steps' in schedule && stretchesOf(problem.time, schedule.steps);
-  const cautions = stretches
-    ? [equalStepCaution(name, kind === 'second-order'), jumpCaution(problem, stretches, jumps)]
-    : [];
-  const warnings = [...problem.findings.warnings, ...cautions.filter((each) => each !== undefined)];
+  const caution = steps && equalStepCaution(name, kind === 'second-order');
+  const warnings = [
+    ...problem.findings.warnings,
+    ...(caution ? [caution] : []),
+    ...missedCautions(forcing, problem.time),
+  ];
+  const pace = steps ? undefined : new Pace(forcing, problem);
+  const guide = pace && new ModelGuide(whole, problem, rtol, balance, pace, initial);
+  const schedule = guide ? { ...plain, atol: guide.atol, guide } : plain;
   const stepper = await OdeStepper.create(equations, initial, schedule, (system, isAdaptive) =>
     createMethod(name, system, { isAdaptive, matrix: 'exact', set: problem.solver.set, stiffness }),
   );
-  return new GridlessEngine(problem, whole, method, stepper, mend, { warnings, notes });
+  return new GridlessEngine(problem, whole, method, stepper, mend, { warnings, notes }, pace);
 }

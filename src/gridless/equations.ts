@@ -10,15 +10,14 @@ import type { HostEquations } from '../methods/host-system.js';
 import { firstNonFinite } from '../methods/host-vectors.js';
 import type { Moment } from '../methods/system.js';
 import { TIME } from '../model/calculus.js';
-import type { Findings } from '../model/formula.js';
-import { implicitEquations } from '../ode/implicit-equations.js';
+import { inFirstOrder, Jacobians } from '../ode/implicit-equations.js';
 import { holds, partial, type Residuals } from './residuals.js';
 
 /** `v` is read only by an implicit equation. */
 export type Program = (out: Float64Array, y: Float64Array, at: Moment, v?: Float64Array) => void;
 
 /** Entries that are 0 are left as they are in `out`. */
-export function programOf(exprs: readonly Expr[], { unknowns }: Residuals, findings: Findings): Program {
+export function programOf(exprs: readonly Expr[], { unknowns }: Residuals): Program {
   const names = unknowns.map((_, at) => [`y${at}`, `v${at}`]);
   const named = real.substitution(
     new Map(
@@ -28,7 +27,7 @@ export function programOf(exprs: readonly Expr[], { unknowns }: Residuals, findi
     ),
   );
   const places = [...exprs.keys()].filter((at) => exprs[at] !== real.ZERO);
-  const withSwitches = switchesDuring(findings);
+  const withSwitches = switchesDuring();
   const run = scalarProgram(places.map((at) => named(withSwitches(exprs[at]))));
   const scalars: Record<string, number> = {};
   return (out, y, { t, during }, v) => {
@@ -51,10 +50,10 @@ export function jacobianOf(rates: readonly Expr[], by: readonly Expr[]): Expr[] 
 }
 
 /** The unknowns of `residuals` that have no rate are left out: a method of second order holds the velocities itself. */
-export function equationsOf(residuals: Residuals, findings: Findings, stops: readonly number[]): HostEquations {
+export function equationsOf(residuals: Residuals): HostEquations {
   const { rates, labels, isImplicit } = residuals;
   const size = rates.length;
-  const compile = (exprs: readonly Expr[]): Program => programOf(exprs, residuals, findings);
+  const compile = (exprs: readonly Expr[]): Program => programOf(exprs, residuals);
   const zeroed =
     (program: Program): Program =>
     (out, y, at, v) =>
@@ -76,12 +75,12 @@ export function equationsOf(residuals: Residuals, findings: Findings, stops: rea
   };
   const timeSlope = holds(rates, [TIME]) ? zeroed(compile(jacobianOf(rates, [TIME]))) : undefined;
   if (isImplicit) {
-    const callback =
+    const ofBoth =
       (program: Program) =>
-      (t: number, y: Float64Array, v: Float64Array, out: Float64Array): undefined =>
-        void program(out, y, { t, during: t }, v);
-    const problem = { residual: callback(unchecked), jacobian: callback(by('value')), mass: callback(by('slope')) };
-    return implicitEquations({ ...problem, timeDerivative: timeSlope ? callback(timeSlope) : 0 }, size, { stops });
+      (out: Float64Array, y: Float64Array, v: Float64Array, at: Moment): void =>
+        program(out, y, at, v);
+    const jacobians = new Jacobians(denseLayout(size), [ofBoth(by('value')), ofBoth(by('slope'))]);
+    return inFirstOrder(jacobians, ofBoth(rate), timeSlope && ofBoth(timeSlope));
   }
   const [layout, mass] = [denseLayout(size), residuals.mass && Float64Array.from(residuals.mass.flat())];
   return {

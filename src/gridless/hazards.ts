@@ -3,6 +3,7 @@
 import { DenseLu } from '../algebra/dense.js';
 import { SingularMatrixError } from '../algebra/matrix.js';
 import { formatNumber, RunError } from '../errors.js';
+import type { Moment } from '../methods/system.js';
 import type { Problem } from '../model/problem.js';
 import { distance } from '../ode/controller.js';
 import type { OdeStepper } from '../ode/stepper.js';
@@ -13,23 +14,15 @@ import { holds, type Residuals } from './residuals.js';
 /** A run is stuck if this many steps cover a thousandth of what is left, and move it by under a thousand tolerances. */
 const STUCK_STEPS = 10000;
 
-/** The check to make before each step of length h. The rates of a linear equation grow safely, whatever the step. */
-export function growthCheck(
-  residuals: Residuals,
-  { findings, time }: Problem,
-): ((y: Float64Array, t: number, h: number) => void) | undefined {
-  const { unknowns, rates, mass, isImplicit } = residuals;
-  const values = unknowns.map(({ value }) => value);
-  const entries = jacobianOf(rates, values);
-  if (mass || isImplicit || !holds(entries, values)) return undefined;
+/** Whether the explicit equations have a rate of growth past 1/c. */
+export function growthTest(residuals: Residuals): (y: Float64Array, at: Moment, c: number) => boolean {
+  const values = residuals.unknowns.map(({ value }) => value);
   const size = values.length;
-  const [fill, matrix, lu] = [
-    programOf(entries, residuals, findings),
-    new Float64Array(size * size),
-    new DenseLu(size),
-  ];
-  // Either shows an eigenvalue of c·J past 1; the trace also finds several.
-  const exceeds = (c: number): boolean => {
+  const fill = programOf(jacobianOf(residuals.rates, values), residuals);
+  const [matrix, lu] = [new Float64Array(size * size), new DenseLu(size)];
+  return (y, at, c) => {
+    fill(matrix, y, at);
+    // Either shows an eigenvalue of c·J past 1; the trace also finds several.
     if (c * values.reduce((trace, _, i) => trace + matrix[i * (size + 1)], 0) >= size) return true;
     try {
       lu.factorise(matrix, -c, 1);
@@ -39,10 +32,21 @@ export function growthCheck(
       throw error;
     }
   };
+}
+
+/** The check to make before each step of length h. The rates of a linear equation grow safely, whatever the step. */
+export function growthCheck(
+  residuals: Residuals,
+  problem: Problem,
+  fastestGrowing: () => number,
+): ((y: Float64Array, t: number, h: number) => void) | undefined {
+  const { unknowns, rates, mass, isImplicit } = residuals;
+  const values = unknowns.map(({ value }) => value);
+  if (mass || isImplicit || !holds(jacobianOf(rates, values), values)) return undefined;
+  const [{ time }, exceeds] = [problem, growthTest(residuals)];
   return (y, t, h) => {
-    fill(matrix, y, { t, during: t + h / 2 });
-    if (!exceeds(h / Growth.fatal)) return;
-    const largest = y.reduce((best, value, at) => (Math.abs(value) > Math.abs(y[best]) ? at : best), 0);
+    if (!exceeds(y, { t, during: t + h / 2 }, h / Growth.fatal)) return;
+    const largest = fastestGrowing();
     const reached = `${unknowns[largest].quantity.name} has reached ${formatNumber(y[largest], 3)}`;
     const reason = `the solution grows too fast for the step at ${time.name} = ${formatNumber(t)}, where ${reached}`;
     throw new RunError(reason, 'It may be about to blow up. Use more steps, or rtol to follow it.', t);

@@ -44,7 +44,7 @@ function kindsOf({ unknowns, rates, mass, isImplicit }: Residuals, { fields }: P
  * Any M will do in u″ + M·u = g, if its eigenvalues are real and not negative. This is −∂G/∂u at u = 0, where
  * Gershgorin's circles show that; otherwise its diagonal.
  */
-function stiffnessOf(residuals: Residuals, { findings, time }: Problem): Stiffness {
+function stiffnessOf(residuals: Residuals, { time }: Problem): Stiffness {
   const { rates, unknowns } = residuals;
   const [size, layout] = [rates.length, denseLayout(rates.length)];
   const entries = jacobianOf(
@@ -52,7 +52,7 @@ function stiffnessOf(residuals: Residuals, { findings, time }: Problem): Stiffne
     unknowns.slice(0, size).map(({ value }) => value),
   ).map(real.neg);
   const [matrix, product] = [new Float64Array(size * size), new Float64Array(size)];
-  programOf(entries, residuals, findings)(matrix, new Float64Array(size), { t: time.from, during: time.from });
+  programOf(entries, residuals)(matrix, new Float64Array(size), { t: time.from, during: time.from });
   const isSafe = rates.every((_, i) => {
     const row = matrix.subarray(i * size, (i + 1) * size);
     const total = row.reduce((sum, value) => sum + Math.abs(value), 0);

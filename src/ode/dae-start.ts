@@ -135,7 +135,7 @@ function hasMovedDifferentialPart(pencil: Pencil, guess: Point, { u, v }: Point)
  * `singular`, `newton` or `not-finite`, and then leaves `state` as it was.
  */
 export function makeConsistent(
-  equations: HostEquations | ImplicitEquations,
+  equations: HostEquations | Pick<ImplicitEquations, 'pencilAt'>,
   state: Float64Array,
   at: Moment,
 ): Float64Array {

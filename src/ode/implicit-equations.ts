@@ -66,7 +66,7 @@ function differencedByDerivative(residual: OfBoth, layout: Layout): OfBoth {
 }
 
 /** ∂F/∂y and ∂F/∂y′ at one point. */
-class Jacobians {
+export class Jacobians {
   readonly byValue: Float64Array;
   readonly byDerivative: Float64Array;
   private readonly slots: Lu[] = [];
@@ -130,6 +130,26 @@ function linearisationOf(jacobians: Jacobians): Linearisation {
   };
 }
 
+export function inFirstOrder(jacobians: Jacobians, residual: OfBoth, timeSlope?: OfBoth): HostEquations {
+  const { size } = jacobians.layout;
+  const second =
+    (of: OfBoth, first: (out: Float64Array, u: Float64Array) => void): HostEquations['rate'] =>
+    (out, u, at) => {
+      of(out.subarray(size), u.subarray(0, size), u.subarray(size), at);
+      first(out, u);
+    };
+  return {
+    size: 2 * size,
+    rate: second(residual, (out, u) => out.set(u.subarray(size))),
+    timeSlope: timeSlope && second(timeSlope, (out) => out.fill(0, 0, size)),
+    mass(out, w): void {
+      out.set(w);
+      out.fill(0, size);
+    },
+    linearisation: linearisationOf(jacobians),
+  };
+}
+
 /** `size` is that of y. Error control should weigh y alone: where ∂F/∂y′ is singular, parts of v have a lower order. */
 export function implicitEquations(
   problem: ImplicitProblem,
@@ -170,28 +190,12 @@ export function implicitEquations(
     fillOf('mass', differencedByDerivative),
   ]);
 
-  const second =
-    (of: OfBoth, first: (out: Float64Array, u: Float64Array) => void): HostEquations['rate'] =>
-    (out, u, at) => {
-      of(out.subarray(size), u.subarray(0, size), u.subarray(size), at);
-      first(out, u);
-    };
-  const rate = second(residual, (out, u) => out.set(u.subarray(size)));
-  const timeSlope =
-    problem.timeDerivative === 0
-      ? undefined
-      : problem.timeDerivative === undefined
-        ? differencedTimeSlope(rate, 2 * size)
-        : second(bound('timeDerivative', 'vector'), (out) => out.fill(0, 0, size));
+  const isGiven = problem.timeDerivative !== 0 && problem.timeDerivative !== undefined;
+  const host = inFirstOrder(jacobians, residual, isGiven ? bound('timeDerivative', 'vector') : undefined);
+  const timeSlope = problem.timeDerivative === undefined ? differencedTimeSlope(host.rate, 2 * size) : host.timeSlope;
   return {
-    size: 2 * size,
-    rate,
+    ...host,
     timeSlope,
-    mass(out, w): void {
-      out.set(w);
-      out.fill(0, size);
-    },
-    linearisation: linearisationOf(jacobians),
     evaluations: () => evaluations,
     pencilAt: (at) => ({
       size,

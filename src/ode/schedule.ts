@@ -1,5 +1,26 @@
 // When a run starts, stops and ends, and what decides its steps.
-import type { Tolerance } from './controller.js';
+import type { Remembering } from '../memory.js';
+import type { ControlMemory, Tolerance } from './controller.js';
+
+/** What a step under error control may do. */
+export interface Stride {
+  /** The equations have just switched. */
+  readonly isAtSwitch: boolean;
+  readonly longest: number;
+  /** The length of a step that ends on the next switch or stop, and the time from which the run then goes on. */
+  readonly room: number;
+  readonly end: number;
+}
+
+/** For equations that can be looked into, as callbacks cannot. It keeps `atol` current. Time runs forwards. */
+export interface Guide extends Remembering {
+  ahead(time: number, limit: number, memory: ControlMemory): Stride;
+  /** Sets `atol` for a step that starts from or reaches these values. True if the step was taken with none that fits. */
+  weigh(time: number, h: number, values: Float64Array): boolean;
+  /** Before a step is rejected: its error may be rounding, which no shorter step would lessen. */
+  allowForRounding(time: number, h: number, values: Float64Array): void;
+  accept(time: number, h: number, values: Float64Array): void;
+}
 
 interface Span {
   readonly from: number;
@@ -8,6 +29,7 @@ interface Span {
   readonly stops: readonly number[];
   readonly firstStep?: number;
   readonly maxStep?: number;
+  readonly guide?: Guide;
 }
 
 export type Schedule = Span & ({ readonly steps: number } | Tolerance);

@@ -9,7 +9,7 @@ import { firstNonFinite } from '../methods/host-vectors.js';
 import type { Method } from '../methods/system.js';
 import { Controller, distance, type Tolerance } from './controller.js';
 import { SolverError, stepError } from './error.js';
-import { placeOf, type Schedule, type Stretch, stretchesOf } from './schedule.js';
+import { type Guide, placeOf, type Schedule, type Stretch, stretchesOf } from './schedule.js';
 
 export type MethodMaker = (system: HostSystem, isAdaptive: boolean) => Promise<Method> | Method;
 
@@ -123,8 +123,11 @@ export class OdeStepper {
     // Before the work, to which making its matrices again adds.
     this.method.remember(memory.within('method'));
     rememberContents(memory, 'work', this.work);
-    if (!memory.isRetimed) return;
+    this.schedule.guide?.remember(memory.within('guide'));
     const { stretch, doneInStretch, isMidStep } = placeOf(cursor.time, stretches);
+    // Older checkpoints count a stretch for every jump.
+    if (memory.isLoading && this.tolerance) cursor.stretch = stretch;
+    if (!memory.isRetimed) return;
     cursor.stretch = stretch;
     if (this.tolerance) cursor.doneInStretch = Number(cursor.time !== stretches[stretch]?.from);
     else [cursor.doneInStretch, cursor.isCutShort] = [doneInStretch, isMidStep];
@@ -170,24 +173,32 @@ export class OdeStepper {
     if (!isCutShort) cursor.doneInStretch++;
   }
 
-  private async controlledStep(schedule: Schedule & Tolerance, end: number): Promise<void> {
+  private async controlledStep(schedule: Schedule & Tolerance, stop: number): Promise<void> {
     const { cursor, controller, method, direction } = this;
     const { memory } = controller;
     const span = Math.abs(schedule.to - schedule.from);
     const shortest = 8 * Number.EPSILON * Math.max(Math.abs(cursor.time), 1e-30 * span);
-    const room = Math.abs(end - cursor.time);
+    const { guide, maxStep = span } = schedule;
     if (cursor.doneInStretch === 0) {
       const given = cursor.stretch === 0 ? schedule.firstStep : undefined;
-      const longest = Math.min(room, memory.proposed || 1e-3 * span);
+      const longest = Math.min(Math.abs(stop - cursor.time), memory.proposed || 1e-3 * span);
+      guide?.weigh(cursor.time, longest, this.state.all);
       memory.proposed = Math.max(given ?? this.firstStep(schedule, longest), 64 * shortest);
       memory.lastLength = 0;
     }
+    const unguided = { isAtSwitch: false, longest: maxStep, room: Math.abs(stop - cursor.time), end: stop };
+    const { isAtSwitch, longest, room, end } = guide?.ahead(cursor.time, stop, memory) ?? unguided;
+    if (isAtSwitch) {
+      method.restart?.();
+      memory.lastLength = 0;
+    }
     for (let mayGrow = true; ; mayGrow = false) {
-      const proposed = Math.min(memory.proposed, schedule.maxStep ?? span);
+      const proposed = Math.min(memory.proposed, longest);
       if (proposed < shortest) throw stepError(this.obstacle, cursor.time, schedule);
-      const reachesEnd = room <= Math.min(1.01 * proposed, (schedule.maxStep ?? span) + shortest);
-      const length = reachesEnd ? room : proposed;
-      const error = this.attempt(schedule, direction * length);
+      const reachesEnd = room <= Math.min(1.01 * proposed, maxStep + shortest);
+      // As time will round it, or the steps through a brief pulse would not add up to its length.
+      const length = reachesEnd ? room : guide ? cursor.time + proposed - cursor.time : proposed;
+      const error = guide ? this.guidedAttempt(schedule, guide, length) : this.attempt(schedule, direction * length);
       if (!(error <= 1)) {
         controller.reject(length, error);
         this.work.rejected++;
@@ -195,6 +206,7 @@ export class OdeStepper {
       }
       this.state.all.set(this.result.all);
       method.accept?.();
+      guide?.accept(cursor.time, length, this.state.all);
       // A step that was cut short says little about the next.
       if (length < proposed / 2) memory.lastLength = 0;
       else controller.accept(length, error, mayGrow, method.keepsFactors?.() ?? false);
@@ -234,6 +246,24 @@ export class OdeStepper {
       this.obstacle = stepFailureOf(error);
       return Number.NaN;
     }
+    return this.errorOf(tolerance, h);
+  }
+
+  private guidedAttempt(tolerance: Tolerance, guide: Guide, h: number): number {
+    const { time, state, result } = this;
+    guide.weigh(time, h, state.all);
+    let isTaken = !Number.isNaN(this.attempt(tolerance, h));
+    if (isTaken && guide.weigh(time, h, result.all)) isTaken = !Number.isNaN(this.attempt(tolerance, h));
+    const error = isTaken ? this.errorOf(tolerance, h) : Number.NaN;
+    if (error <= 1) return error;
+    guide.allowForRounding(time, h, state.all);
+    if (!isTaken) return error;
+    guide.weigh(time, h, result.all);
+    return this.errorOf(tolerance, h);
+  }
+
+  private errorOf(tolerance: Tolerance, h: number): number {
+    const { method, state, result, check, time } = this;
     const error = distance(tolerance, result.all, check.all, state.all) / (method.attempt ? 1 : 2 ** method.order - 1);
     if (error > 1) this.obstacle = undefined;
     if (Number.isNaN(error)) {

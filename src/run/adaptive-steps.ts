@@ -5,20 +5,33 @@ import { type StepFailure, stepFailureOf } from '../methods/failure.js';
 import type { State } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
 import { Controller } from '../ode/controller.js';
+import { resolutionAt } from '../scan/signal.js';
+import type { Detail } from './detail.js';
 import type { Gauges } from './gauges.js';
+import type { Pace } from './pace.js';
 import type { Plan } from './plan.js';
 import type { Stepper, Workspace } from './stepper.js';
-import { LONGEST_STEP, type Tolerances } from './tolerances.js';
+import type { Tolerances } from './tolerances.js';
 
-/** Shares of the whole run. */
+/** A share of the whole run. */
 const LONGEST_FIRST_STEP = 1e-3;
-const SHORTEST_STEP = 1e-15;
+
+/** By view: the errors in tolerances, the sizes reached and, if they were measured, the largest changes. */
+interface Outcome {
+  readonly errors: number[];
+  readonly sizes: number[];
+  readonly changes?: number[];
+}
 
 export interface Control {
   readonly result: State;
   readonly check: State;
   readonly tolerances: Tolerances;
+  readonly pace: Pace;
+  readonly detail?: Detail;
   readonly expect: Plan['expect'];
+  /** Brings the boundary values past a switch. */
+  readonly start?: Plan['start'];
   readonly distances: Awaited<ReturnType<Gauges['distances']>>;
 }
 
@@ -26,7 +39,6 @@ export class AdaptiveSteps implements Stepper {
   time: number;
   steps = 0;
   rejected = 0;
-  readonly warnings = [];
   private readonly controller: Controller;
   /** What last kept a step from being taken at all. */
   private obstacle?: StepFailure;
@@ -46,6 +58,10 @@ export class AdaptiveSteps implements Stepper {
     this.controller.memory.proposed = LONGEST_FIRST_STEP * (timing.to - timing.from);
   }
 
+  get warnings(): readonly string[] {
+    return this.control.pace.warnings;
+  }
+
   /** Shortens the first step to the share rtol^(1/power) of the time in which the state would change by its own size. */
   async chooseFirstStep(euler: Plan['euler']): Promise<void> {
     if (!euler) return;
@@ -54,7 +70,8 @@ export class AdaptiveSteps implements Stepper {
     const { memory } = this.controller;
     const h = memory.proposed;
     euler(result, this.workspace.state, from, h);
-    const change = rtol * Math.max(...(await distances(this.workspace.state, result, tolerances.atols(h), rtol)()));
+    const change =
+      rtol * Math.max(...(await distances(this.workspace.state, result, tolerances.atols(from, h), rtol)()));
     if (change > 0) memory.proposed = Math.max(h * Math.min(1, rtol ** (1 / this.power) / change), 1e-12 * (to - from));
   }
 
@@ -62,42 +79,51 @@ export class AdaptiveSteps implements Stepper {
     const { timing, time, controller } = this;
     const { state, gauges, method } = this.workspace;
     const { memory } = controller;
-    const span = timing.to - timing.from;
-    const stop = Math.min(limit, timing.stops.find((each) => each > time + 1e-13 * span) ?? limit);
-    if (timing.stops.some((each) => Math.abs(each - time) <= 1e-13 * span)) {
+    const { pace, detail, tolerances, result } = this.control;
+    const shortest = resolutionAt(time, timing);
+    const { isAtSwitch, longest, room, end } = pace.ahead(time, limit, memory);
+    if (isAtSwitch) {
       method.restart?.();
       memory.lastLength = 0;
+      this.control.start?.(state, time + shortest);
     }
     for (let mayGrow = true; ; mayGrow = false) {
-      const proposed = Math.min(memory.proposed, LONGEST_STEP * span);
-      const reachesStop = 1.01 * proposed >= stop - time;
-      const h = reachesStop ? stop - time : proposed;
-      const { errors, sizes } = await this.attempt(h);
+      const proposed = Math.min(memory.proposed, longest);
+      const reachesStop = 1.01 * proposed >= room;
+      // As time will round it, or the steps through a brief pulse would not add up to its length.
+      const h = reachesStop ? room : time + proposed - time;
+      const { errors, sizes, changes } = await this.attempt(h);
       const error = Math.max(...errors);
-      const isAccepted = error <= 1;
-      if (!isAccepted) controller.reject(h, error);
+      const allowed = detail?.longest(h, sizes, changes) ?? Number.POSITIVE_INFINITY;
+      const isAccepted = error <= 1 && h <= 2 * allowed;
+      if (!(error <= 1)) controller.reject(h, error);
       // A step that was cut short says little about the next.
       else if (h < proposed / 2) memory.lastLength = 0;
       else controller.accept(h, error, mayGrow, method.keepsFactors?.() ?? false);
-      if (memory.proposed <= SHORTEST_STEP * Math.max(span, 10 * Math.abs(time))) throw await this.failure(h, errors);
+      memory.proposed = Math.min(memory.proposed, allowed);
+      if (memory.proposed <= shortest) throw await this.failure(h, errors);
       if (!isAccepted) {
         this.rejected++;
         continue;
       }
-      gauges.copy(state, this.control.result);
+      gauges.copy(state, result);
       method.accept?.();
       if (method.stableStep)
         memory.proposed = Math.min(memory.proposed, await method.stableStep(Math.max(h, proposed)));
-      this.control.tolerances.accept(sizes);
-      this.time = reachesStop ? stop : time + h;
+      tolerances.accept(time, h, sizes);
+      detail?.accept(changes);
+      this.time = reachesStop ? end : time + h;
       this.steps++;
       return;
     }
   }
 
   remember(memory: Memory): void {
+    const { detail } = this.control;
     const { time, steps, rejected } = this;
-    Object.assign(this, memory.value('cursor', { time, steps, rejected }));
+    const { paths = [], ...cursor } = memory.value('cursor', { time, steps, rejected, paths: detail?.paths ?? [] });
+    Object.assign(this, cursor);
+    if (detail) detail.paths = paths;
     rememberContents(memory, 'controller', this.controller.memory);
     this.control.tolerances.remember(memory);
   }
@@ -125,11 +151,11 @@ export class AdaptiveSteps implements Stepper {
   }
 
   /** The scales of the step before usually serve, and then one download brings everything. */
-  private async attempt(h: number, scales?: readonly number[]): Promise<{ errors: number[]; sizes: number[] }> {
-    const { timing } = this;
-    const { gauges } = this.workspace;
-    const { result, check, tolerances, distances, expect } = this.control;
-    const assumed = tolerances.atols(h, scales);
+  private async attempt(h: number, scales?: readonly number[]): Promise<Outcome> {
+    const { timing, time } = this;
+    const { gauges, state } = this.workspace;
+    const { result, check, tolerances, distances, expect, detail } = this.control;
+    const assumed = tolerances.atols(time, h, scales);
     expect?.(assumed, timing.rtol);
     try {
       this.obstacle = undefined;
@@ -139,14 +165,17 @@ export class AdaptiveSteps implements Stepper {
       return { errors: [Number.NaN], sizes: [] };
     }
     const pending = [gauges.sizes(result), distances(result, check, assumed, timing.rtol)];
-    const [sizes, measured] = await Promise.all(pending.map((each) => each()));
-    const atols = tolerances.atols(h, sizes);
+    if (detail?.measures(h)) pending.push(distances(result, state, assumed, 0));
+    const [sizes, measured, moved] = await Promise.all(pending.map((each) => each()));
+    const atols = tolerances.atols(time, h, sizes);
     const served = atols.every((atol, at) => atol < 2 * assumed[at] && assumed[at] < 2 * atol);
     if (expect && !scales && atols.some((atol, at) => 10 * atol < assumed[at])) return this.attempt(h, sizes);
     const errors = served ? measured : await distances(result, check, atols, timing.rtol)();
     return {
       errors: errors.map((error, at) => (Number.isFinite(sizes[at]) ? error / this.divisor : Number.NaN)),
       sizes,
+      // One within the tolerance may be rounding.
+      changes: moved?.map((change, at) => (change * assumed[at] > atols[at] ? change * assumed[at] : 0)),
     };
   }
 

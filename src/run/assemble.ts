@@ -1,5 +1,5 @@
 // Everything between a problem and its first step.
-import { type Backend, BackendError, BYTES } from '../../kernels/backend.js';
+import { type Backend, BackendError } from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import { forEachRow } from '../../kernels/expr/evaluate.js';
 import * as real from '../../kernels/expr/real.js';
@@ -10,14 +10,18 @@ import { RunError } from '../errors.js';
 import { factsOf } from '../methods/catalogue.js';
 import type { Problem } from '../model/problem.js';
 import { AdaptiveSteps } from './adaptive-steps.js';
-import { jumpCautions, underflowCautions } from './cautions.js';
+import { underflowCautions } from './cautions.js';
 import { type Choice, chooseBackend, cpuChoice, DEFAULT_RTOL, openBackend } from './choose-backend.js';
 import { chooseMethod, type MethodChoice } from './choose-method.js';
+import { detailFor } from './detail.js';
 import { Diagnosis } from './diagnosis.js';
 import { FixedSteps, stretchesOf } from './fixed-steps.js';
+import { forcingOf } from './forcing.js';
 import { Gauges, type Measure } from './gauges.js';
 import { Growth, growthTests } from './growth.js';
-import { jumpsOf } from './jumps.js';
+import { missedCautions } from './missed-forcing.js';
+import { feedsOf, onsetsOf } from './onset.js';
+import { Pace } from './pace.js';
 import type { DeviceState, Plan, View } from './plan.js';
 import { inState } from './readings.js';
 import { ResolutionWatch } from './resolution.js';
@@ -88,17 +92,18 @@ async function requireFiniteRates({ analysis, plan, gauges, diagnosis, spare }: 
 
 async function adaptiveSteps(setting: Setting): Promise<Stepper> {
   const { analysis, plan, backend, gauges, sizes, spare } = setting;
-  const { time } = analysis.problem;
-  const jumps = Object.values(jumpsOf(analysis)).flat();
-  const stops = [...time.stops, ...jumps].sort((a, b) => a - b);
-  const timing = { ...time, stops, rtol: time.rtol ?? DEFAULT_RTOL[backend.precision] };
-  const check = plan.createState();
-  const tolerances = new Tolerances(timing, plan.views, BYTES[backend.precision] === 4 ? 2 ** -23 : 2 ** -52, sizes);
+  const { problem } = analysis;
+  const timing = { ...problem.time, rtol: problem.time.rtol ?? DEFAULT_RTOL[backend.precision] };
+  const [onsets, feeds] = [onsetsOf(analysis, plan.views, sizes), feedsOf(analysis, plan.views, sizes)];
   const stepper = new AdaptiveSteps(timing, setting, {
     result: spare,
-    check,
-    tolerances,
+    check: plan.createState(),
+    tolerances: new Tolerances(timing, plan.views, backend.precision, sizes, onsets, feeds),
+    pace: new Pace(forcingOf(analysis), problem),
+    detail: detailFor(problem),
     expect: plan.expect,
+    // The other methods take boundary values from inside each step by themselves.
+    start: setting.choice.separated && plan.start,
     distances: await gauges.distances(),
   });
   await stepper.chooseFirstStep(plan.euler);
@@ -120,7 +125,8 @@ async function fixedSteps(setting: Setting, steps: number): Promise<Stepper> {
   const { analysis, choice, plan, gauges, sizes, spare, warnings, notes } = setting;
   const { time } = analysis.problem;
   const stretches = stretchesOf(time, steps);
-  warnings.push(...jumpCautions(analysis, stretches, !choice.separated && choice.character.axes === 1));
+  const followsBoundary = !choice.separated && choice.character.axes === 1;
+  warnings.push(...missedCautions(forcingOf(analysis), time, followsBoundary));
   const halvings = await plan.halvings(gauges, spare, Math.max(...sizes), stretches[0].h);
   if (halvings > 0) {
     notes.push(

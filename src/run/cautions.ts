@@ -4,9 +4,6 @@ import type { Analysis } from '../discretise/analysis.js';
 import { freeBox } from '../discretise/well-posed.js';
 import { formatNumber } from '../errors.js';
 import type { Axis } from '../model/grid.js';
-import type { Problem } from '../model/problem.js';
-import type { Stretch } from './fixed-steps.js';
-import { jumpsOf } from './jumps.js';
 import type { View } from './plan.js';
 
 /** Below this, f32 loses digits of a field's differences to underflow. */
@@ -38,33 +35,4 @@ export function pecletCautions(axis: Axis, peclet: number): string[] {
   return [
     `The cell Péclet number along ${axis.name} reaches ${formatNumber(peclet, 3)}, so steep fronts will wiggle. ${points}solver.upwind would smear them instead.`,
   ];
-}
-
-function isInsideAStep(time: number, stretches: readonly Stretch[]): boolean {
-  return stretches.every((stretch) => {
-    const steps = (time - stretch.from) / stretch.h;
-    return Math.abs(steps - Math.min(stretch.steps, Math.max(0, Math.round(steps)))) >= 1e-6;
-  });
-}
-
-const jumpText = ({ time }: Problem, jump: number, remedy: string): string =>
-  `The model jumps at ${time.name} = ${formatNumber(jump)}, which equal steps follow only to order 1. ${remedy}`;
-
-/** For jumps of the equations. */
-export function jumpCaution(
-  problem: Problem,
-  stretches: readonly Stretch[],
-  jumps: readonly number[],
-): string | undefined {
-  const jump = jumps.find((time) => isInsideAStep(time, stretches));
-  return jump === undefined ? undefined : jumpText(problem, jump, 'Add it to time.stops, or use rtol.');
-}
-
-/** A method that `followsBoundary` takes a jump of the boundary data between two steps with no loss. */
-export function jumpCautions(analysis: Analysis, stretches: readonly Stretch[], followsBoundary: boolean): string[] {
-  const { inBoundary, inEquation } = jumpsOf(analysis);
-  const unfollowed = inBoundary.find((time) => !followsBoundary || isInsideAStep(time, stretches));
-  if (unfollowed !== undefined) return [jumpText(analysis.problem, unfollowed, 'Use rtol instead of steps.')];
-  const caution = jumpCaution(analysis.problem, stretches, inEquation);
-  return caution ? [caution] : [];
 }

@@ -39,7 +39,7 @@ export class SemiDiscrete {
   ) {
     this.compact = space.order === 4 ? new Compact(analysis, this.components, space.mirrors) : undefined;
     this.withoutLags = real.substitution(new Map(analysis.mesh.axes.map((axis) => [lagOf(axis), real.ZERO])));
-    this.withSwitches = switchesDuring(analysis.problem.findings);
+    this.withSwitches = switchesDuring();
     this.plain = new Differences(analysis, this.components);
     this.accurate = this.compact ? new Differences(analysis, this.components, this.compact.stored) : this.plain;
     for (const own of analysis.evolutions) {

@@ -1,0 +1,56 @@
+// Where the next step under error control must end at the latest, and how long it may be.
+import { turnWatch } from '../../kernels/expr/dial.js';
+import { formatNumber } from '../errors.js';
+import type { Problem } from '../model/problem.js';
+import type { ControlMemory } from '../ode/controller.js';
+import type { Stride } from '../ode/schedule.js';
+import { resolutionAt, type Signal } from '../scan/signal.js';
+import { Timeline } from '../scan/timeline.js';
+import type { Forcing } from './forcing.js';
+
+/** A share of the run. What can be known only at the ends of steps is looked at this often. */
+export const LONGEST_BLIND_STEP = 1 / 50;
+
+export class Pace {
+  private readonly signals: readonly Signal[];
+  private readonly hasTurned: () => boolean;
+  private readonly longest: number;
+  private timeline: Timeline;
+
+  constructor(
+    { inEquations, inBoundary, dependsOnState }: Forcing,
+    private readonly problem: Problem,
+  ) {
+    const { time, recording, axes } = problem;
+    this.signals = [...inEquations, ...inBoundary];
+    this.hasTurned = turnWatch(this.signals.map(({ expr }) => expr));
+    this.timeline = new Timeline(this.signals, time);
+    // With no grid, `until` is found inside a step.
+    const mayStop = axes.length > 0 ? recording.until || recording.steady : recording.steady && inEquations.length > 0;
+    this.longest = (dependsOnState || mayStop ? LONGEST_BLIND_STEP : 1) * (time.to - time.from);
+  }
+
+  get warnings(): string[] {
+    const { doubtfulFrom } = this.timeline;
+    if (doubtfulFrom === undefined) return [];
+    return [
+      `From ${this.problem.time.name} = ${formatNumber(doubtfulFrom)} the switches of a condition could not all be found, so a brief pulse may be missed. Simplify the condition, or give the switches as time.stops.`,
+    ];
+  }
+
+  ahead(time: number, limit: number, { proposed, lastLength }: ControlMemory): Stride {
+    const { time: span } = this.problem;
+    if (this.hasTurned()) this.timeline = new Timeline(this.signals, { from: time, to: span.to });
+    const resolution = resolutionAt(time, span);
+    const stop = Math.min(limit, span.stops.find((each) => each > time + resolution) ?? limit);
+    const outlook = this.timeline.ahead(time, Math.min(proposed, this.longest), lastLength);
+    const isAtSwitch = outlook.isAtSwitch || span.stops.some((each) => Math.abs(each - time) <= resolution);
+    const { longest, next } = outlook;
+    if (!next || next.before > stop) return { isAtSwitch, longest, room: stop - time, end: stop };
+    // No stage may be rounded past the switch, in a whole step or in two halves.
+    let room = next.before - time;
+    while (Math.max(time + room, time + room / 2 + room / 2) > next.before)
+      room -= Number.EPSILON * Math.max(Math.abs(time), Math.abs(next.before));
+    return { isAtSwitch, longest, room, end: stop - next.after <= resolutionAt(stop, span) ? stop : next.after };
+  }
+}
