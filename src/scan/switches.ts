@@ -45,7 +45,8 @@ export class SwitchSearch {
   private readonly visited = new Map<Term, number>();
   private blur = 0;
   private waited = 0;
-  private last = Number.NEGATIVE_INFINITY;
+  /** The longest span since the last switch that has been found to hold none. */
+  private clear = 0;
 
   constructor(
     { expr, box }: Signal,
@@ -76,6 +77,7 @@ export class SwitchSearch {
       const middle = (from + to) / 2;
       const isFinest = !(from < middle && middle < to) || to - from < 1e-3 * resolutionAt(0, span);
       const boxes = this.undecided(from, to, region.boxes, isFinest || to - from <= this.blur);
+      if (boxes.length === 0) this.clear = Math.max(this.clear, to - from);
       if (boxes.length === 0 && to - from > 64 * this.blur) this.blur = 0;
       if (++this.waited > PATIENCE) this.raiseBlur(region);
       if (boxes.length > MOST_BOXES) this.doubtfulFrom ??= from;
@@ -86,8 +88,8 @@ export class SwitchSearch {
   }
 
   private found({ from, to }: Span): Switch {
-    if (from - this.last > 16 * Math.max(this.blur, resolutionAt(from, this.span))) this.waited = 0;
-    this.last = to;
+    if (this.clear > 2 * Math.max(this.blur, resolutionAt(from, this.span))) this.waited = 0;
+    this.clear = 0;
     return { before: from, after: to };
   }
 
