@@ -11,6 +11,7 @@ export type Precision = 'f32' | 'f64';
 export type FloatArray = Float32Array | Float64Array;
 
 export const BYTES: Record<Precision, number> = { f32: 4, f64: 8 };
+export const EPSILON: Record<Precision, number> = { f32: 2 ** -23, f64: 2 ** -52 };
 
 /** One plane holds a real field and two a complex one. An axis of length 1 broadcasts over the grid. */
 export interface Layout {

@@ -48,19 +48,21 @@ export class Gmres {
     const residual = this.vector(0);
     residual.set(given);
     x.fill(0);
-    for (let round = 0; round < restarts; round++) {
+    for (let round = 0, settled = 0; round < restarts; round++) {
       const length = lengthOf(residual);
       if (!Number.isFinite(length)) return false;
       if (length <= wanted + 8 * Number.EPSILON * system.norm * lengthOf(x)) return true;
-      this.cycle(system, x, length, wanted);
+      // What is left after two cycles that each met the tolerance by their own account is rounding in the product.
+      settled = this.cycle(system, x, length, wanted) ? settled + 1 : 0;
+      if (settled === 2) return true;
       system.multiply(residual, x);
       for (let i = 0; i < x.length; i++) residual[i] = given[i] - residual[i];
     }
     return false;
   }
 
-  /** From the residual in the first vector of the basis. */
-  private cycle(system: KrylovSystem, x: Float64Array, length: number, wanted: number): void {
+  /** From the residual in the first vector of the basis. True if its own estimate of the next one is as `wanted`. */
+  private cycle(system: KrylovSystem, x: Float64Array, length: number, wanted: number): boolean {
     const { work } = this;
     const [columns, rotations, target]: [Pair[][], [Pair, number][], Pair[]] = [[], [], [[length, 0]]];
     let norm = length;
@@ -88,6 +90,7 @@ export class Gmres {
       rotations.push([cosine, sine]);
       columns.push(column);
     }
+    const isMet = Math.hypot(...target[columns.length]) <= wanted;
     work.fill(0);
     for (let j = columns.length - 1; j >= 0; j--) {
       const weight = scaled(1 / columns[j][j][0], target[j]);
@@ -96,6 +99,7 @@ export class Gmres {
     }
     system.precondition?.(work);
     this.add(x, [1, 0], work);
+    return isMet;
   }
 
   private vector(index: number): Float64Array {

@@ -52,11 +52,14 @@ export function splitAdiRosenbrock(
     remember: nothing,
     step(state, from, h): void {
       const [t, end] = [from + h / 2, from + h];
+      const stage = { t, h, gamma, end };
       interact?.(state, { t, h: h / 2 });
       for (const [at, field] of fields.entries()) {
         const u = state[at];
         field.pointwise?.(u, { t, h: h / 2 });
-        advances[at](u, { t, h, gamma, end });
+        const advance = (): void => advances[at](u, stage);
+        if (field.check) field.check(u, stage, advance);
+        else advance();
         field.pointwise?.(u, { t, h: h / 2 });
         field.constrain(u, end);
       }
@@ -76,6 +79,7 @@ export async function adiRosenbrock(system: System): Promise<Method> {
       system.constrain([u], at(0), 'start');
       solver.linearise(u, at(1 / 2), [at(0), at(1)]);
       system.rate({ out: k, weight: h }, u, at(1 / 2));
+      solver.announceLast?.(1);
       solver.solve(k, gamma * h, [h / 2, h / 2]);
       system.combine(u, [
         [1, u],

@@ -94,6 +94,7 @@ export async function parallelRosenbrock(
       ]);
     add(scratch, -1, out);
     lane.tangent({ out: scratch, weight: gamma * h, keep: 1 }, u, at(0), out, 0);
+    if (i === c.length - 1) lane.announceLast?.(1);
     lane.solve(scratch, gamma * h);
     add(out, 1, scratch);
   };

@@ -60,6 +60,7 @@ export async function ros34pw2(system: System, matrix: 'any' | 'consistent', isA
       if (known.length > 0) system.combine(out, known);
       if (i > 0) system.combine(point, [[1, u], ...weighted(a[i])]);
       system.rate({ out, weight: gamma * h, keep: Math.sign(known.length) }, i > 0 ? point : u, at(total(alpha[i])));
+      if (i === stages.length - 1) solver.announceLast?.(1);
       solver.solve(out, gamma * h, [(total(Gamma[i]) - bend[i]) * h, bend[i] * h]);
     }
   };

@@ -103,7 +103,9 @@ export async function secondOrderRosenbrock(system: System, set: keyof typeof SE
         [1, q2],
         [c, q1],
       ]);
-      for (const stage of [p2, q2]) solver.solve(stage, implicit);
+      solver.solve(p2, implicit);
+      solver.announceLast?.(implicit);
+      solver.solve(q2, implicit);
 
       combine(U, [
         [1, U],

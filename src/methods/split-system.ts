@@ -43,6 +43,8 @@ export interface SplitSystem {
   readonly form: Factorised | PerAxis | Averaged;
   /** Advances by `h` the pointwise terms that `form` leaves out. */
   readonly pointwise?: (u: Vector, stage: Stage) => void;
+  /** Calls `advance`, which takes the form's step of u, and on request measures or removes what its factors leave. */
+  readonly check?: (u: Vector, stage: ImplicitStage, advance: () => void) => void;
   createVector(): Vector;
   /** Brings the boundary values of u to time t, after a step. */
   constrain(u: Vector, t: number): void;

@@ -32,6 +32,8 @@ export interface Solver {
    * the two ends of the step; without it, slope data that move cost a product of factors its order.
    */
   solve(k: Vector, c: number, motion?: readonly [number, number]): void;
+  /** Says that the next solve is the last of the step. `unit` times its error is about the error left in the fields. */
+  announceLast?(unit: number): void;
 }
 
 /** A W-method takes `any` matrix. Others lose order unless W is `consistent`, J + O(c), or `exact`. */

@@ -8,6 +8,8 @@ import { Controller } from '../ode/controller.js';
 import { resolutionAt } from '../scan/signal.js';
 import type { Detail } from './detail.js';
 import type { Gauges } from './gauges.js';
+import type { SolveGuard } from './guard.js';
+import type { Attempt, GuardedAttempts } from './guarded-attempts.js';
 import type { Pace } from './pace.js';
 import type { Plan } from './plan.js';
 import type { Stepper, Workspace } from './stepper.js';
@@ -15,13 +17,6 @@ import type { Tolerances } from './tolerances.js';
 
 /** A share of the whole run. */
 const LONGEST_FIRST_STEP = 1e-3;
-
-/** By view: the errors in tolerances, the sizes reached and, if they were measured, the largest changes. */
-interface Outcome {
-  readonly errors: number[];
-  readonly sizes: number[];
-  readonly changes?: number[];
-}
 
 export interface Control {
   readonly result: State;
@@ -32,6 +27,7 @@ export interface Control {
   readonly expect: Plan['expect'];
   /** Brings the boundary values past a switch. */
   readonly start?: Plan['start'];
+  readonly guarded?: GuardedAttempts;
   readonly distances: Awaited<ReturnType<Gauges['distances']>>;
 }
 
@@ -62,6 +58,10 @@ export class AdaptiveSteps implements Stepper {
     return this.control.pace.warnings;
   }
 
+  get guard(): SolveGuard | undefined {
+    return this.control.guarded?.guard;
+  }
+
   /** Shortens the first step to the share rtol^(1/power) of the time in which the state would change by its own size. */
   async chooseFirstStep(euler: Plan['euler']): Promise<void> {
     if (!euler) return;
@@ -78,6 +78,7 @@ export class AdaptiveSteps implements Stepper {
   async step(limit: number): Promise<void> {
     const { timing, time, controller } = this;
     const { state, gauges, method } = this.workspace;
+    const { guarded } = this.control;
     const { memory } = controller;
     const { pace, detail, tolerances, result } = this.control;
     const shortest = resolutionAt(time, timing);
@@ -92,7 +93,8 @@ export class AdaptiveSteps implements Stepper {
       const reachesStop = 1.01 * proposed >= room;
       // As time will round it, or the steps through a brief pulse would not add up to its length.
       const h = reachesStop ? room : time + proposed - time;
-      const { errors, sizes, changes } = await this.attempt(h);
+      const when = { from: time, h, isDue: reachesStop && end === limit };
+      const { errors, sizes, changes } = await (guarded?.attempt(when, () => this.attempt(h)) ?? this.attempt(h));
       const error = Math.max(...errors);
       const allowed = detail?.longest(h, sizes, changes) ?? Number.POSITIVE_INFINITY;
       const isAccepted = error <= 1 && h <= 2 * allowed;
@@ -126,6 +128,7 @@ export class AdaptiveSteps implements Stepper {
     if (detail) detail.paths = paths;
     rememberContents(memory, 'controller', this.controller.memory);
     this.control.tolerances.remember(memory);
+    this.control.guarded?.remember(memory);
   }
 
   /** Every step has been checked already. */
@@ -151,7 +154,7 @@ export class AdaptiveSteps implements Stepper {
   }
 
   /** The scales of the step before usually serve, and then one download brings everything. */
-  private async attempt(h: number, scales?: readonly number[]): Promise<Outcome> {
+  private async attempt(h: number, scales?: readonly number[]): Promise<Attempt> {
     const { timing, time } = this;
     const { gauges, state } = this.workspace;
     const { result, check, tolerances, distances, expect, detail } = this.control;
@@ -162,7 +165,7 @@ export class AdaptiveSteps implements Stepper {
       this.trySteps(h);
     } catch (error) {
       this.obstacle = stepFailureOf(error);
-      return { errors: [Number.NaN], sizes: [] };
+      return { errors: [Number.NaN], sizes: [], atols: [] };
     }
     const pending = [gauges.sizes(result), distances(result, check, assumed, timing.rtol)];
     if (detail?.measures(h)) pending.push(distances(result, state, assumed, 0));
@@ -174,6 +177,7 @@ export class AdaptiveSteps implements Stepper {
     return {
       errors: errors.map((error, at) => (Number.isFinite(sizes[at]) ? error / this.divisor : Number.NaN)),
       sizes,
+      atols,
       // One within the tolerance may be rounding.
       changes: moved?.map((change, at) => (change * assumed[at] > atols[at] ? change * assumed[at] : 0)),
     };

@@ -1,5 +1,5 @@
 // Everything between a problem and its first step.
-import { type Backend, BackendError } from '../../kernels/backend.js';
+import { type Backend, BackendError, EPSILON } from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import { forEachRow } from '../../kernels/expr/evaluate.js';
 import * as real from '../../kernels/expr/real.js';
@@ -19,6 +19,9 @@ import { FixedSteps, stretchesOf } from './fixed-steps.js';
 import { forcingOf } from './forcing.js';
 import { Gauges, type Measure } from './gauges.js';
 import { Growth, growthTests } from './growth.js';
+import { SolveGuard } from './guard.js';
+import { GuardedAttempts } from './guarded-attempts.js';
+import { EqualStepGuard } from './lag.js';
 import { missedCautions } from './missed-forcing.js';
 import { feedsOf, onsetsOf } from './onset.js';
 import { Pace } from './pace.js';
@@ -95,6 +98,7 @@ async function adaptiveSteps(setting: Setting): Promise<Stepper> {
   const { problem } = analysis;
   const timing = { ...problem.time, rtol: problem.time.rtol ?? DEFAULT_RTOL[backend.precision] };
   const [onsets, feeds] = [onsetsOf(analysis, plan.views, sizes), feedsOf(analysis, plan.views, sizes)];
+  const guard = await SolveGuard.create(plan, gauges, true);
   const stepper = new AdaptiveSteps(timing, setting, {
     result: spare,
     check: plan.createState(),
@@ -104,6 +108,7 @@ async function adaptiveSteps(setting: Setting): Promise<Stepper> {
     expect: plan.expect,
     // The other methods take boundary values from inside each step by themselves.
     start: setting.choice.separated && plan.start,
+    guarded: guard && new GuardedAttempts(guard, timing, plan.views),
     distances: await gauges.distances(),
   });
   await stepper.chooseFirstStep(plan.euler);
@@ -134,7 +139,16 @@ async function fixedSteps(setting: Setting, steps: number): Promise<Stepper> {
     );
   }
   const growth = choice.separated || plan.form === 'explicit' ? undefined : await growthMeasure(setting);
-  return new FixedSteps(stretches, setting, { halvings, growth, saved: spare, timeName: time.name });
+  const guard = await SolveGuard.create(plan, gauges, false);
+  const lag =
+    guard &&
+    (await EqualStepGuard.create(
+      guard,
+      gauges,
+      { present: plan.state, before: plan.createState() },
+      EPSILON[setting.backend.precision],
+    ));
+  return new FixedSteps(stretches, setting, { halvings, growth, lag, saved: spare, timeName: time.name });
 }
 
 async function assembleOn(

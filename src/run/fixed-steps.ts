@@ -8,10 +8,13 @@ import type { State } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
 import { placeOf, type Stretch as Span, stretchesOf as spansOf } from '../ode/schedule.js';
 import type { Measure, Pending } from './gauges.js';
+import type { SolveGuard } from './guard.js';
+import type { EqualStepGuard } from './lag.js';
 import type { Stepper, Workspace } from './stepper.js';
 
 /** A check reads the whole field, which at this rate costs about 1% of the run. */
 const STEPS_PER_CHECK = 16;
+const TOO_LONG = 'the steps are too long for the growth of the solution';
 
 export interface Stretch extends Span {
   readonly h: number;
@@ -41,6 +44,8 @@ interface Check {
   readonly from: Cursor;
   readonly growth?: Pending<number>;
   readonly sizes?: Pending<number[]>;
+  /** A warning, if the factors fell short. */
+  readonly lag?: Pending<string | undefined>;
 }
 
 export interface Guards {
@@ -48,6 +53,7 @@ export interface Guards {
   readonly halvings: number;
   /** 1 if the step is long for the growth of the state, and 2 if it is too long to be taken. */
   readonly growth?: Measure;
+  readonly lag?: EqualStepGuard;
   readonly saved: State;
   readonly timeName: string;
 }
@@ -76,13 +82,37 @@ export class FixedSteps implements Stepper {
     return this.cursor.steps;
   }
 
-  step(limit: number): Promise<never> | undefined {
+  get guard(): SolveGuard | undefined {
+    return this.guards.lag?.guard;
+  }
+
+  step(limit: number): Promise<void> | undefined {
+    const { lag, timeName } = this.guards;
+    const from = this.cursor;
+    const { h } = this.stretches[from.stretch];
+    const isDue = from.time + 1.5 * h > limit || from.doneInStretch === 0;
+    let check: Check = { from };
+    const take = (): void => {
+      this.cursor = from;
+      check = this.checkedStep(limit, (from.steps + 1) % STEPS_PER_CHECK === 0);
+    };
+    const keep = (): void => {
+      if (check.growth || check.sizes || check.lag) this.checks.push(check);
+    };
+    const fail = (error: unknown): Promise<never> => {
+      this.cursor = from;
+      return this.giveUp(stepFailureOf(error));
+    };
+    if (lag?.canRetake) return lag.take({ from: from.time, h, isDue }, take).then(keep, fail);
     try {
-      const check = this.checkedStep(limit, (this.steps + 1) % STEPS_PER_CHECK === 0);
-      if (check.growth || check.sizes) this.checks.push(check);
+      if (lag && (isDue || from.steps % lag.guard.interval === 0)) {
+        const found = lag.defer(`${timeName} = ${formatNumber(Math.min(limit, from.time + h), 3)}`, take);
+        check = { ...check, lag: found };
+      } else take();
+      keep();
       return undefined;
     } catch (error) {
-      return this.giveUp(stepFailureOf(error));
+      return fail(error);
     }
   }
 
@@ -90,6 +120,7 @@ export class FixedSteps implements Stepper {
   remember(memory: Memory): void {
     this.cursor = memory.value('cursor', this.cursor);
     rememberContents(memory, 'warnings', this.warnings);
+    this.guards.lag?.remember(memory);
     if (memory.isRetimed) this.cursor = { ...this.cursor, ...placeOf(this.time, this.stretches) };
     if (memory.isLoading) this.savedAt = this.save();
   }
@@ -115,14 +146,14 @@ export class FixedSteps implements Stepper {
     this.savedAt = this.save();
   }
 
-  private async faultOf({ from, growth, sizes }: Check): Promise<{ view?: number } | undefined> {
+  private async faultOf({ from, growth, sizes, lag }: Check): Promise<{ view?: number } | undefined> {
     const level = (await growth?.()) ?? 0;
     if (level >= 2) return {};
-    if (level >= 1 && this.warnings.length === 0) {
+    const lagging = await lag?.();
+    if (lagging) this.warnings.push(lagging);
+    if (level >= 1 && !this.warnings.some((each) => each.includes(TOO_LONG))) {
       const when = `${this.guards.timeName} = ${formatNumber(from.time, 3)}`;
-      this.warnings.push(
-        `At ${when} the steps are too long for the growth of the solution, which may be meaningless after that. Use more, or rtol.`,
-      );
+      this.warnings.push(`At ${when} ${TOO_LONG}, which may be meaningless after that. Use more, or rtol.`);
     }
     const view = (await sizes?.())?.findIndex((size) => !Number.isFinite(size)) ?? -1;
     return view >= 0 ? { view } : undefined;

@@ -6,7 +6,7 @@ import type { Expr } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
 import type { Box } from '../../kernels/space.js';
 import { KernelBuilder, type Launch } from '../discretise/kernel-builder.js';
-import type { State } from '../methods/system.js';
+import type { State, Vector } from '../methods/system.js';
 import type { Plan, View } from './plan.js';
 
 export type Pending<T> = () => Promise<T>;
@@ -19,6 +19,15 @@ export const together =
 /** The largest value, or the sum, of an expression in the states `a` and `b`. */
 export type Measure = (a: State, scalars?: Scalars, b?: State) => Pending<number>;
 
+/** The largest magnitude of a view, and how far its values lie apart. */
+export interface Spread {
+  readonly size: number;
+  readonly spread: number;
+}
+
+/** Keeps the inverse of a value finite. */
+const TINY = { f32: 2e-37, f64: 1e-300 };
+
 export const readView = ({ part, plane, planes }: View, state: 'a' | 'b' = 'a'): z.Complex =>
   z.fromPlanes(planes, (at) => real.load(state + part, plane + at));
 
@@ -29,7 +38,7 @@ export class Gauges {
 
   private constructor(
     private readonly plan: Plan,
-    backend: Backend,
+    private readonly backend: Backend,
   ) {
     this.builder = new KernelBuilder(backend, 1);
     for (const [part, { planes }] of plan.state.entries())
@@ -53,6 +62,29 @@ export class Gauges {
   /** The largest magnitude of each view; not finite if any value is not. */
   sizes(state: State): Pending<number[]> {
     return together(this.sizers.map((size) => size(state)));
+  }
+
+  /** Of one view, in a vector that is laid out like its part of a state. */
+  size(view: View, vector: Vector): Pending<number> {
+    return this.sizers[this.plan.views.indexOf(view)](this.plan.state.map(() => vector));
+  }
+
+  /** A reduction takes no negative values, so each sign has a search of its own, and the least value is found by its inverse. */
+  async spread(view: View): Promise<(state: State) => Pending<Spread>> {
+    const [value, sign] = [readView(view), real.scalar('sign')];
+    const inverse = real.div(1, real.add(z.magnitude(value), TINY[this.backend.precision]));
+    const signed = z.isReal(value) ? real.apply('max', real.mul(sign, value.re), 0) : z.magnitude(value);
+    const measure = await this.measure('spread', real.select(sign, signed, inverse));
+    return (state) => {
+      const found = together([1, -1, 0].map((each) => measure(state, { sign: each })));
+      return async () => {
+        const [above, below, overLeast] = await found();
+        const size = Math.max(above, below);
+        // A complex field of one modulus may still turn through its whole range.
+        if (!z.isReal(value)) return { size, spread: size };
+        return { size, spread: above > 0 && below > 0 ? above + below : Math.max(0, size - 1 / overLeast) };
+      };
+    };
   }
 
   /** For each view, the largest |a − b| / (atol + rtol·|a|). */

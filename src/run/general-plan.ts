@@ -12,21 +12,22 @@ import { formatNumber } from '../errors.js';
 import { factsOf } from '../methods/catalogue.js';
 import { createMethod } from '../methods/create.js';
 import type { State, Stiffness } from '../methods/system.js';
-import { DEFAULT_RTOL } from './choose-backend.js';
+import type { Timing } from '../model/time.js';
 import type { MethodChoice } from './choose-method.js';
 import type { Gauges } from './gauges.js';
 import { generalCautions } from './general-cautions.js';
 import { hostMethod } from './host-method.js';
 import type { Plan, View } from './plan.js';
+import { exactMode, iterationTolerance, type StageSolves } from './stage-solves.js';
 
 /** The largest ωh at which each reformed Falkner method is stable, or for the fourth nearly so. */
 const EXPLICIT_LIMITS = [2, Math.sqrt(3), Math.SQRT2, 1.1];
 /** Past this the polynomials of an adapted Falkner method have thousands of terms. */
 const WIDEST_ADAPTED_STEP = 4000;
 
-/** Where an iteration on a stage stops: near rounding in equal steps, or well below the tolerance. */
-const FINEST_RESIDUAL = 1e-12;
-const residualFor = (rtol = DEFAULT_RTOL.f64): number => Math.max(FINEST_RESIDUAL, Math.min(1e-6, rtol / 10));
+/** Where an iteration on a stage stops in equal steps, for a method that must show its own order. */
+const FINEST_ERROR = 1e-12;
+const STEPS_PER_CHECK = 16;
 
 const SOLVES = {
   banded: 'Each stage is solved exactly, with one band matrix for the whole grid.',
@@ -92,6 +93,20 @@ async function halvingsFor(
   return stiffness > 8 && Number.isFinite(stiffness) ? Math.ceil(Math.log2(2 * stiffness)) : 0;
 }
 
+function solvesOf(
+  { stage }: GeneralSystem,
+  { groups }: Components,
+  { name }: MethodChoice,
+  time: Timing,
+  backend: Backend,
+): StageSolves | undefined {
+  if (!stage) return undefined;
+  const common = { stages: [stage], showsRightSide: true, stepsPerCheck: STEPS_PER_CHECK };
+  if (!factsOf(name).needsEqualSteps) return { ...common, ...exactMode([stage], [groups], time, backend) };
+  const obstacle = `${name} builds on earlier steps, and cannot take one again with another solver`;
+  return { ...common, otherwise: { obstacle, remedy: 'ros34pw2 on the cpu back end' } };
+}
+
 export async function generalPlan(analysis: Analysis, choice: MethodChoice, backend: Backend): Promise<Plan> {
   const { name, character } = choice;
   const { time, solver, fields } = analysis.problem;
@@ -103,7 +118,7 @@ export async function generalPlan(analysis: Analysis, choice: MethodChoice, back
   const state = createState();
   requireWellPosed(analysis);
   const equations = new SemiDiscrete(analysis, spaceOrderOf(analysis), components);
-  const system = await generalSystem(equations, backend, parts);
+  const system = await generalSystem(equations, backend, parts, character.axes > 1 && !choice.isExact);
   const { warnings, notes } = generalCautions(equations, backend.precision);
 
   const views = viewsOf(components, parts === 2);
@@ -114,7 +129,11 @@ export async function generalPlan(analysis: Analysis, choice: MethodChoice, back
   const options = { isAdaptive, matrix, set: solver.set } as const;
   const create = async (): Promise<Pick<Plan, 'method' | 'form' | 'expect'>> => {
     if (choice.onHost) {
-      const onHost = await gridEquations(equations, system, isAdaptive ? residualFor(time.rtol) : FINEST_RESIDUAL);
+      const onHost = await gridEquations(
+        equations,
+        system,
+        isAdaptive ? iterationTolerance(time, backend) : FINEST_ERROR,
+      );
       notes.push(SOLVES[onHost.solves]);
       const own = await hostMethod(onHost, views, isAdaptive, (host) => createMethod(name, host, options));
       return { ...own, form: onHost.solves };
@@ -129,6 +148,7 @@ export async function generalPlan(analysis: Analysis, choice: MethodChoice, back
   const damps = !character.isLossless && fields.every(({ velocity }) => !velocity);
   return {
     ...(await create()),
+    solves: solvesOf(system, components, choice, time, backend),
     spaceOrder: equations.space.order,
     views,
     state,

@@ -3,6 +3,7 @@ import type { DeviceBuffer } from '../../kernels/backend.js';
 import type { Method, State } from '../methods/system.js';
 import type { Quantity } from '../model/problem.js';
 import type { Gauges } from './gauges.js';
+import type { StageSolves } from './stage-solves.js';
 
 /** Where in a state a field or a velocity is. */
 export interface View extends Quantity {
@@ -23,6 +24,8 @@ export interface Plan {
   readonly spaceOrder: 1 | 2 | 4;
   readonly views: readonly View[];
   readonly state: DeviceState;
+  /** Given if a product of factors stands in for the matrix of a stage. */
+  readonly solves?: StageSolves;
   createState(): DeviceState;
   /** Makes the initial data a state. Their fixed nodes are overwritten: they need not agree with the conditions. */
   start(state: State, t: number): void;

@@ -159,7 +159,7 @@ export async function collectResult(assembly: Assembly, seconds: Summary['second
       formatVersion: 1,
       ...deviceFacts(backend),
       method: assembly.methodName,
-      form: plan.form,
+      form: 2 * (stepper.guard?.exactSteps ?? 0) > stepper.steps ? 'krylov' : plan.form,
       spaceOrder: plan.spaceOrder,
       grid: Object.fromEntries(
         mesh.axes.map(({ name, from, to, points, periodic, curvature }) => [
@@ -173,7 +173,7 @@ export async function collectResult(assembly: Assembly, seconds: Summary['second
       seconds: { ...seconds },
       ...(errors.length > 0 ? { error: Object.fromEntries(errors) } : {}),
       warnings,
-      notes: [...assembly.notes],
+      notes: [...assembly.notes, ...(stepper.guard?.notes(problem.time.name) ?? [])],
     },
   };
 }

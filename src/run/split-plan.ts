@@ -5,14 +5,31 @@ import type { Analysis } from '../discretise/analysis.js';
 import { FieldKernels } from '../discretise/linear/field-kernels.js';
 import { type GridSystem, gridSystem } from '../discretise/linear/grid-system.js';
 import { interactionStep } from '../discretise/linear/interaction.js';
+import { diffusivity } from '../discretise/linear/operator.js';
 import { halvingsNeeded } from '../discretise/linear/roughness.js';
-import { discretise } from '../discretise/linear/scheme.js';
+import { discretise, type Scheme } from '../discretise/linear/scheme.js';
 import type { Separated } from '../discretise/linear/separate.js';
-import { chooseSplitting } from '../discretise/linear/splitting.js';
+import { chooseSplitting, type Splitting } from '../discretise/linear/splitting.js';
+import { dependsOnTime } from '../discretise/mesh.js';
 import { requireWellPosed } from '../discretise/well-posed.js';
 import { splitAdiRosenbrock } from '../methods/adi-rosenbrock.js';
 import type { Plan } from './plan.js';
 import { orderCaution, splitCautions } from './split-cautions.js';
+import { exactMode } from './stage-solves.js';
+
+/** A check costs about one step and a half. */
+const STEPS_PER_CHECK = 64;
+
+/**
+ * The per-axis form solves each axis exactly, and nothing drives it. So only the initial state can hold a mode that
+ * is too stiff for it; in equal steps the graded first step damps that, unless the coefficients grow later.
+ */
+function canLag({ axes, operator, problem }: Scheme, { form }: Splitting, { evolutions, calculus }: Analysis): boolean {
+  if (axes.length === 1) return false;
+  if (form !== 'per-axis' || problem.time.steps === undefined) return true;
+  const diffracts = operator.parts.some((part) => !z.isReal(diffusivity(part)));
+  return !diffracts && dependsOnTime(...evolutions.map(({ rate }) => calculus.expand(rate)));
+}
 
 export async function splitPlan(analysis: Analysis, fields: readonly Separated[], backend: Backend): Promise<Plan> {
   const { time, solver } = analysis.problem;
@@ -24,7 +41,11 @@ export async function splitPlan(analysis: Analysis, fields: readonly Separated[]
   const schemes = fields.map(({ linear }) => discretise(linear, analysis));
   const splittings = schemes.map((scheme) => chooseSplitting(scheme, interacts));
   const systems: GridSystem[] = [];
-  for (const [at, scheme] of schemes.entries()) systems.push(await gridSystem(scheme, splittings[at], kernels[at]));
+  const isChecked = schemes.some((scheme, at) => canLag(scheme, splittings[at], analysis));
+  for (const [at, scheme] of schemes.entries())
+    systems.push(await gridSystem(scheme, splittings[at], kernels[at], isChecked));
+  const stages = systems.flatMap(({ stage }) => stage ?? []);
+  const groups = schemes.map(({ field }) => [[0, 1].slice(0, field.planes)]);
   const withBalances = (own: readonly DeviceBuffer[]): DeviceBuffer[] => [
     ...own,
     ...own.flatMap((u, at) => systems[at].balancesOf(u) as DeviceBuffer[]),
@@ -42,6 +63,9 @@ export async function splitPlan(analysis: Analysis, fields: readonly Separated[]
     spaceOrder: schemes.every(({ spaceOrder }) => spaceOrder === 4) ? 4 : 2,
     views: schemes.map(({ field }, part) => ({ ...field, part, plane: 0 })),
     state,
+    solves: isChecked
+      ? { stages, showsRightSide: false, stepsPerCheck: STEPS_PER_CHECK, ...exactMode(stages, groups, time, backend) }
+      : undefined,
     createState: () => withBalances(kernels.map((each) => each.allocate())),
     start(vectors, t): void {
       for (const [at, system] of systems.entries()) system.start(vectors[at], t);

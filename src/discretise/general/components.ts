@@ -54,6 +54,13 @@ export class Components {
       .map((face) => faceBox(mesh.whole, face));
   }
 
+  /** The planes of each field, and of each velocity. */
+  get groups(): number[][] {
+    return this.all.flatMap(({ part, plane, evolution }) =>
+      part === 're' ? [[plane, plane + 1].slice(0, evolution.field.planes)] : [],
+    );
+  }
+
   velocityOf({ evolution, part }: Component): Component | undefined {
     return this.all.find((each) => each.isVelocity && each.evolution === evolution && each.part === part);
   }

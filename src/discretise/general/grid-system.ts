@@ -5,12 +5,14 @@ import * as real from '../../../kernels/expr/real.js';
 import type { Accuracy, Lane, Moment, Solver, State, System, Vector } from '../../methods/system.js';
 import { TIME } from '../../model/calculus.js';
 import { KernelBuilder } from '../kernel-builder.js';
+import type { StageSolve } from '../stage-solve.js';
 import { DURING } from '../switches.js';
 import { STATE } from './differences.js';
 import { type Evaluate, Evaluation } from './evaluation.js';
 import { ImplicitKernels } from './implicit.js';
 import { isApproximate } from './order.js';
 import type { SemiDiscrete } from './semi-discrete.js';
+import { checkedSolver } from './stage-matrix.js';
 import { vectorKernels } from './vector-kernels.js';
 
 export interface GeneralSystem extends System {
@@ -18,6 +20,8 @@ export interface GeneralSystem extends System {
   start(state: State, at: Moment): void;
   /** Whether `constrain` has anything to do. */
   readonly constrains: { readonly start: boolean; readonly end: boolean };
+  /** What the solves of its first solver go through, if it `isChecked`. */
+  stage?: StageSolve;
   /** Evaluates expressions in the state and its compact derivatives, into the planes of one buffer that is reused. */
   tabulate(values: readonly Expr[]): Promise<(u: Vector, at: Moment) => Vector>;
 }
@@ -54,7 +58,12 @@ async function laneOf(system: System, matrix: Accuracy): Promise<Lane> {
 }
 
 /** A state is one vector, or the fields and their velocities as `parts` 2. */
-export async function generalSystem(equations: SemiDiscrete, backend: Backend, parts: 1 | 2): Promise<GeneralSystem> {
+export async function generalSystem(
+  equations: SemiDiscrete,
+  backend: Backend,
+  parts: 1 | 2,
+  isChecked = false,
+): Promise<GeneralSystem> {
   const { all, fixedFaces: faces } = equations.components;
   const builder = new KernelBuilder(backend, all.length);
   const evaluation = new Evaluation(equations, builder);
@@ -84,9 +93,14 @@ export async function generalSystem(equations: SemiDiscrete, backend: Backend, p
       return tangent;
     },
     async solver(matrix): Promise<Solver> {
-      const solver = await new ImplicitKernels(equations, builder).compile(evaluation);
-      if (matrix === 'any' || !isApproximate(equations.analysis, equations.space)) return solver;
-      return corrected(solver, system, (await system.tangent()) as Evaluate);
+      const factors = await new ImplicitKernels(equations, builder).compile(evaluation);
+      const isCorrected = matrix !== 'any' && isApproximate(equations.analysis, equations.space);
+      const solver = isCorrected ? corrected(factors, system, (await system.tangent()) as Evaluate) : factors;
+      // Any further solver only starts a method off.
+      if (!isChecked || system.stage) return solver;
+      const checked = await checkedSolver(system, solver, equations.analysis.mesh);
+      system.stage = checked.stage;
+      return checked.solver;
     },
     async lanes(count, matrix) {
       const apart = backend.lanes?.(count);

@@ -7,7 +7,18 @@ import { type Factors, factorsOf, tripleFactor } from './factors.js';
 import { type FieldKernels, type Launch, STEP } from './field-kernels.js';
 import type { Scheme } from './scheme.js';
 import type { Splitting } from './splitting.js';
-import { applyAll, applyStencil, throughMasses } from './stencil.js';
+import { type AxisScheme, applyAll, applyStencil, throughMasses } from './stencil.js';
+
+/** Each axis's K, through the masses of the others. */
+export function applyAxes(axes: readonly AxisScheme[], value: z.Complex): z.Complex {
+  const terms = axes.map((own) =>
+    throughMasses(
+      axes.filter((each) => each !== own),
+      applyStencil(own.stiffness, own.axis, value),
+    ),
+  );
+  return z.add(...terms);
+}
 
 async function interiorRhs(
   { axes, conditions, source, spaceOrder }: Scheme,
@@ -19,15 +30,7 @@ async function interiorRhs(
   // The masses read it at up to 27 nodes, so it is evaluated once and stored.
   const isStored = spaceOrder === 4 && !z.isZero(pointwise);
   const store = isStored ? [await kernels.map('pointwise terms', 'spare', pointwise)] : [];
-  const terms = [
-    ...axes.map((own) =>
-      throughMasses(
-        axes.filter((each) => each !== own),
-        applyStencil(own.stiffness, own.axis, u),
-      ),
-    ),
-    throughMasses(axes, isStored ? kernels.spare : pointwise),
-  ];
+  const terms = [applyAxes(axes, u), throughMasses(axes, isStored ? kernels.spare : pointwise)];
   const triple = factors.hasTripleTerm ? z.mul(2, applyAll(axes, tripleFactor, u)) : 0;
   return [
     ...store,
@@ -35,16 +38,26 @@ async function interiorRhs(
   ];
 }
 
+export async function factorisedRhs(
+  scheme: Scheme,
+  factors: Factors,
+  kernels: FieldKernels,
+): Promise<Factorised['rhs']> {
+  const launches = await interiorRhs(scheme, factors, kernels);
+  for (const end of scheme.conditions.slopes)
+    launches.push(...(await new SlopeTerms(end, scheme, factors, kernels).forRhs()));
+  return (k, u, { t, h }) => {
+    for (const launch of launches) launch({ k, u }, { t, h });
+  };
+}
+
 export async function factorisedForm(scheme: Scheme, splitting: Splitting, kernels: FieldKernels): Promise<Factorised> {
   const { u, k, solved } = kernels;
   const factors = factorsOf(scheme, splitting);
-  const rhs = await interiorRhs(scheme, factors, kernels);
+  const rhs = await factorisedRhs(scheme, factors, kernels);
   const solve = await valueCorrection(scheme, factors, kernels);
-  for (const end of scheme.conditions.slopes) {
-    const terms = new SlopeTerms(end, scheme, factors, kernels);
-    rhs.push(...(await terms.forRhs()));
-    solve.push(...(await terms.forSolve()));
-  }
+  for (const end of scheme.conditions.slopes)
+    solve.push(...(await new SlopeTerms(end, scheme, factors, kernels).forSolve()));
   const laterSweeps: Launch[] = [];
   for (const each of scheme.axes) {
     const [output, result] = each === scheme.axes.at(-1) ? ['u', z.add(u, solved)] : ['k', solved];
@@ -53,9 +66,7 @@ export async function factorisedForm(scheme: Scheme, splitting: Splitting, kerne
   }
   return {
     kind: 'factorised',
-    rhs(k, u, { t, h }): void {
-      for (const launch of rhs) launch({ k, u }, { t, h });
-    },
+    rhs,
     solveAndAdd(u, k, { t, h, gamma, end }): void {
       const run = (launches: readonly Launch[]): void => {
         for (const launch of launches) launch({ k, u }, { t, h, end, gammaH: gamma * h });

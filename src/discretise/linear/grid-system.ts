@@ -2,6 +2,7 @@
 import * as z from '../../../kernels/expr/complex.js';
 import type { SplitSystem, Vector } from '../../methods/split-system.js';
 import { dependsOnTime } from '../mesh.js';
+import type { StageSolve } from '../stage-solve.js';
 import { averagedForm } from './averaged.js';
 import { factorisedForm } from './factorised.js';
 import type { FieldKernels } from './field-kernels.js';
@@ -9,15 +10,22 @@ import { perAxisForm } from './per-axis.js';
 import { pointwiseStep } from './pointwise.js';
 import type { Scheme } from './scheme.js';
 import { type Splitting, splitsOffPotential } from './splitting.js';
+import { checkedSteps } from './stage-matrix.js';
 
 export interface GridSystem extends SplitSystem {
   /** Makes a vector a state at time t. Its fixed nodes are overwritten: initial data need not agree with them. */
   start(u: Vector, t: number): void;
   /** Further vectors that are part of a state. */
   balancesOf(u: Vector): readonly Vector[];
+  readonly stage?: StageSolve;
 }
 
-export async function gridSystem(scheme: Scheme, splitting: Splitting, kernels: FieldKernels): Promise<GridSystem> {
+export async function gridSystem(
+  scheme: Scheme,
+  splitting: Splitting,
+  kernels: FieldKernels,
+  isChecked: boolean,
+): Promise<GridSystem> {
   const { conditions } = scheme;
   const perAxis = splitting.form === 'per-axis';
   const averaged = splitting.form === 'averaged' ? await averagedForm(scheme, kernels) : undefined;
@@ -30,6 +38,7 @@ export async function gridSystem(scheme: Scheme, splitting: Splitting, kernels: 
       : undefined;
   const stepsMoveBoundary = dependsOnTime(boundaryValue) || (pointwise !== undefined && !z.isZero(boundaryValue));
   return {
+    ...(isChecked && (await checkedSteps(scheme, splitting, kernels, form, averaged?.start))),
     form,
     pointwise,
     createVector: () => kernels.allocate(),

@@ -1,0 +1,42 @@
+// What the guard is told of a plan's factorised solves.
+import type { Backend } from '../../kernels/backend.js';
+import type { StageSolve } from '../discretise/stage-solve.js';
+import type { Timing } from '../model/time.js';
+import { DEFAULT_RTOL } from './choose-backend.js';
+
+/** Where an iteration on a stage stops, as its relative error: well below the tolerance, and above rounding. */
+const FINEST = { f64: 1e-12, f32: 1e-5 };
+const IN_EQUAL_STEPS = 1e-8;
+
+export function iterationTolerance({ rtol = DEFAULT_RTOL.f64 }: Timing, { precision }: Backend): number {
+  return Math.max(FINEST[precision], Math.min(1e-6, rtol / 10));
+}
+
+export interface StageSolves {
+  /** By part of the state. */
+  readonly stages: readonly StageSolve[];
+  /** Every step shows them the right-hand side of its last solve. */
+  readonly showsRightSide: boolean;
+  /** So that the checks cost about a fiftieth of the run. */
+  readonly stepsPerCheck: number;
+  /** Prepares the exact mode, where there is one. */
+  readonly allowExact?: () => Promise<void>;
+  /** Why there is none, and what has one. */
+  readonly otherwise: { readonly obstacle: string; readonly remedy: string };
+}
+
+/** `groups` has, for each stage, the planes of each field or velocity. */
+export function exactMode(
+  stages: readonly StageSolve[],
+  groups: readonly (readonly number[])[][],
+  time: Timing,
+  backend: Backend,
+): Pick<StageSolves, 'allowExact' | 'otherwise'> {
+  const otherwise = { obstacle: `the ${backend.name} back end has no other solver`, remedy: 'the cpu back end' };
+  if (backend.name !== 'cpu') return { otherwise };
+  const tolerance = iterationTolerance({ ...time, rtol: time.steps ? 10 * IN_EQUAL_STEPS : time.rtol }, backend);
+  const allowExact = async (): Promise<void> => {
+    for (const [at, stage] of stages.entries()) await stage.allowExact(groups[at], tolerance);
+  };
+  return { allowExact, otherwise };
+}
