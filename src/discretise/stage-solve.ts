@@ -9,16 +9,17 @@ export type SolveMode = 'factors' | 'checked' | 'exact';
 export class StageSolve {
   mode: SolveMode = 'factors';
   /** Is shown the right-hand side of the solve that decides the error of a step. */
-  onRightSide?: (b: Vector, unit: number) => void;
+  onRightSide?: (b: Vector, c: number) => void;
   /** Is told when a checked solve has left its residual. */
   onResidual?: () => void;
   /** Turns the error of the last checked solve into that of the fields. */
   unit = 1;
-  private c = 0;
+  /** Of the last checked solve. */
+  c = 0;
   private readonly vectors: Vector[] = [];
   private iteration?: Iteration;
 
-  /** `prepare` compiles what only `matrix.solve` needs. */
+  /** `prepare` compiles what only estimates and exact solves need. */
   constructor(
     readonly matrix: StageMatrix,
     private readonly mesh: Mesh,
@@ -43,7 +44,10 @@ export class StageSolve {
     this.iteration = new Iteration(this.matrix, this.mesh, groups, tolerance);
   }
 
-  /** With b in `residual`, and the `x` that the factors gave. If the mode is exact, what x lacks is added to `out`. */
+  /**
+   * With b in `residual`, and the `x` that the factors gave. If the mode is exact, what x lacks is added to `out`, and
+   * x must hold the fixed nodes alone: the factors' correction for moving data grows with the stiffness, to any size.
+   */
   settle(x: Vector, c: number, u: Vector, out: Vector): void {
     const { matrix, residual } = this;
     this.c = c;

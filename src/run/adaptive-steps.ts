@@ -88,6 +88,7 @@ export class AdaptiveSteps implements Stepper {
       memory.lastLength = 0;
       this.control.start?.(state, time + shortest);
     }
+    let before = Number.POSITIVE_INFINITY;
     for (let mayGrow = true; ; mayGrow = false) {
       const proposed = Math.min(memory.proposed, longest);
       const reachesStop = 1.01 * proposed >= room;
@@ -102,7 +103,10 @@ export class AdaptiveSteps implements Stepper {
       // A step that was cut short says little about the next.
       else if (h < proposed / 2) memory.lastLength = 0;
       else controller.accept(h, error, mayGrow, method.keepsFactors?.() ?? false);
-      memory.proposed = Math.min(memory.proposed, allowed);
+      // What the last step left in a stiff mode shows in the estimate until the step is as short as that mode's decay.
+      const isStuck = error > 1 && error > 0.8 * before;
+      memory.proposed = Math.min(memory.proposed, allowed, isStuck ? h / 10 : Number.POSITIVE_INFINITY);
+      before = error > 1 ? error : Number.POSITIVE_INFINITY;
       if (memory.proposed <= shortest) throw await this.failure(h, errors);
       if (!isAccepted) {
         this.rejected++;

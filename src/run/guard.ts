@@ -43,7 +43,7 @@ interface Schedule {
 }
 
 export class SolveGuard {
-  /** A velocity that lags soon shows in its field. */
+  /** A velocity that lags shows in its field. */
   readonly fields: readonly View[];
   private schedule: Schedule = {
     wait: 0,
@@ -58,7 +58,7 @@ export class SolveGuard {
 
   private constructor(
     readonly solves: StageSolves,
-    views: readonly View[],
+    private readonly views: readonly View[],
     private readonly gauges: Gauges,
     private readonly isQueued: boolean,
   ) {
@@ -72,8 +72,8 @@ export class SolveGuard {
     const guard = new SolveGuard(solves, views, gauges, !state[0].direct || (!hasTolerance && !solves.allowExact));
     for (const [part, stage] of solves.stages.entries()) {
       if (hasTolerance || solves.allowExact) {
-        stage.onRightSide = (b, unit) => {
-          guard.rightSides = guard.sizes(part, b, unit);
+        stage.onRightSide = (b, c) => {
+          guard.rightSides = guard.bounds(part, b, c);
         };
       }
       if (!guard.isQueued) continue;
@@ -195,7 +195,7 @@ export class SolveGuard {
     const inLimits = async (parts: Pending<number[]>[]): Promise<number> =>
       Math.max(0, ...(await joined(parts)()).map((lag, at) => lag / limits[at] || 0));
     if (this.isQueued) return inLimits(this.queued);
-    const bound = await inLimits(stages.map(({ residual, unit }, part) => this.sizes(part, residual, unit)));
+    const bound = await inLimits(stages.map(({ residual, c }, part) => this.bounds(part, residual, c)));
     if (bound <= 1) return bound;
     for (const stage of stages) await stage.prepare();
     return inLimits(stages.map((_, part) => this.estimate(part, Math.min(MOST_SHIFTS, shiftsFor(8 * bound)))));
@@ -203,13 +203,22 @@ export class SolveGuard {
 
   private estimate(part: number, shifts: number): Pending<number[]> {
     const stage = this.solves.stages[part];
-    return this.sizes(part, stage.error(shifts), SUM_TO_BOUND * stage.unit);
+    const [error, own] = [stage.error(shifts), this.fields.filter((view) => view.part === part)];
+    const sizes = together(own.map((view) => this.gauges.size(view, error)));
+    const unit = SUM_TO_BOUND * stage.unit;
+    return async () => (await sizes()).map((size) => unit * size);
   }
 
-  private sizes(part: number, vector: Vector, unit: number): Pending<number[]> {
-    const own = this.fields.filter((view) => view.part === part);
-    const sizes = together(own.map((view) => this.gauges.size(view, vector)));
-    return async () => (await sizes()).map((size) => unit * size);
+  /** On each field's share of A⁻¹·r. The rows of its velocity move it by c times their size. */
+  private bounds(part: number, r: Vector, c: number): Pending<number[]> {
+    const { unit } = this.solves.stages[part];
+    const own = this.views.filter((view) => view.part === part);
+    const pending = together(own.map((view) => this.gauges.size(view, r)));
+    return async () => {
+      const sizes = await pending();
+      const ofVelocity = (name: string): number => sizes[own.findIndex(({ rateOf }) => rateOf === name)] ?? 0;
+      return own.flatMap(({ name, rateOf }, at) => (rateOf ? [] : [unit * (sizes[at] + c * ofVelocity(name))]));
+    };
   }
 }
 

@@ -14,6 +14,8 @@ const EXACT_COST = 16;
 const EXACT_RUN = { tried: 8, unpaid: 4 };
 /** Steps that the factors have kept short, before exact ones are tried; and before they are tried again. */
 const PATIENCE = { first: 32, again: 128 };
+/** In steps still to go. */
+const LONG_RUN = 2e4;
 /** With no exact solves, a run is given up that has this many steps to go: kept short by the lag, or by the factors at all. */
 const HOPELESS = { lagging: 1e4, limited: 1e6 };
 
@@ -33,8 +35,12 @@ interface Course {
   isPressed: boolean;
   /** The lag is as large as the error, so it is likely that the factors decide the step. */
   isLimited: boolean;
-  /** Such steps in a row that have not doubled in length, and the first of them. */
-  crawl: { steps: number; h: number };
+  /** The steps in a row that have not doubled in length, how many of the last were limited, and the first's length. */
+  crawl: { steps: number; limited: number; h: number };
+  /** The start of the last attempt, if its lag was too large. */
+  refusedAt: number | null;
+  /** The length of the exact steps that were last given up, until they are taken up again. */
+  forgone: number;
   /** 0 until exact steps have failed to pay. */
   patience: number;
   /** While the steps are exact: the length at which they pay, how many stand, and how many in a row have not paid. */
@@ -45,7 +51,9 @@ export class GuardedAttempts {
   private readonly course: Course = {
     isPressed: false,
     isLimited: false,
-    crawl: { steps: 0, h: 0 },
+    crawl: { steps: 0, limited: 0, h: 0 },
+    refusedAt: null,
+    forgone: 0,
     patience: 0,
     exact: null,
   };
@@ -86,7 +94,7 @@ export class GuardedAttempts {
     const lag = course.isPressed ? (excess ?? 0) : 0;
     if (this.needsExact(when, error, lag)) {
       course.exact = { worthwhile: (EXACT_COST * when.h) / Math.max(1, lag), steps: 0, unpaid: 0 };
-      Object.assign(course, { isPressed: false, isLimited: false, crawl: { steps: 0, h: 0 } });
+      Object.assign(course, { isPressed: false, isLimited: false, forgone: 0, crawl: { steps: 0, limited: 0, h: 0 } });
       return this.exactly(when, run, course.exact);
     }
     return lag > error ? { ...outcome, errors: outcome.errors.map(() => lag) } : outcome;
@@ -102,14 +110,23 @@ export class GuardedAttempts {
   private needsExact({ from, h }: When, error: number, lag: number): boolean {
     const { course, timing } = this;
     const { allowExact, otherwise } = this.guard.solves;
+    if (allowExact && EXACT_COST * h < course.forgone) return true;
     if (!(error <= 1)) return false;
     // The factors have all but stopped a mode, and error control has no inkling of it.
     if (allowExact && course.patience === 0 && lag > Math.max(1, 10 * error)) return true;
-    if (lag > 1) return false;
-    const goesOn = course.isLimited && h < 2 * course.crawl.h;
-    course.crawl = goesOn ? { ...course.crawl, steps: course.crawl.steps + 1 } : { steps: 0, h };
-    if (course.crawl.steps < (course.patience || PATIENCE.first)) return false;
-    const ahead = (timing.to - from) / h;
+    // A lag that a shorter step has not cured is in the state already, and would take ever shorter ones.
+    const isStubborn = course.refusedAt === from;
+    course.refusedAt = lag > 1 ? from : null;
+    if (lag > 1) return allowExact !== undefined && isStubborn;
+    const goesOn = h < 2 * course.crawl.h;
+    const { steps, limited } = course.crawl;
+    course.crawl = goesOn
+      ? { h: course.crawl.h, steps: steps + 1, limited: course.isLimited ? limited + 1 : 0 }
+      : { steps: 0, limited: 0, h };
+    const [ahead, patience] = [(timing.to - from) / h, course.patience || PATIENCE.first];
+    // The factors may hold a velocity back with no lag to show for it. In so long a run, a trial costs nothing.
+    if (allowExact && ahead > LONG_RUN && course.crawl.steps >= 4 * patience) return true;
+    if (course.crawl.limited < patience) return false;
     if (allowExact) return ahead > EXACT_COST * PATIENCE.first;
     if (ahead < HOPELESS[lag > error ? 'lagging' : 'limited']) return false;
     const reason = `at ${timing.name} = ${formatNumber(from, 3)} the equation is so stiff along several axes that line sweeps would need about ${formatNumber(ahead, 1)} more steps to keep up; ${otherwise.obstacle}`;
@@ -130,8 +147,10 @@ export class GuardedAttempts {
     guard.countExact(when.from);
     exact.steps++;
     exact.unpaid = error > 1 / EXACT_COST && when.h < exact.worthwhile ? exact.unpaid + 1 : 0;
-    if (exact.unpaid >= EXACT_RUN.unpaid)
-      Object.assign(course, { exact: null, isPressed: true, patience: 2 * course.patience || PATIENCE.again });
+    if (exact.unpaid >= EXACT_RUN.unpaid) {
+      const patience = 2 * course.patience || PATIENCE.again;
+      Object.assign(course, { exact: null, isPressed: true, forgone: when.h, patience });
+    }
     return outcome;
   }
 }

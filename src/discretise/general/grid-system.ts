@@ -82,6 +82,12 @@ export async function generalSystem(
     for (const [part, set] of setters.entries()) set({ u: state[part] }, { ...at });
   };
 
+  const fixedPart = async (): Promise<(k: Vector) => void> => {
+    const values = all.map((own) => equations.unlessFixed(own, 0, real.load('k', own.plane)));
+    const launch = await builder.map('fixed nodes', 'k', values);
+    return (k) => launch({ k });
+  };
+
   let tangent: Promise<Evaluate> | undefined;
   const system: GeneralSystem = {
     createVector: () => builder.allocate(),
@@ -98,7 +104,7 @@ export async function generalSystem(
       const solver = isCorrected ? corrected(factors, system, (await system.tangent()) as Evaluate) : factors;
       // Any further solver only starts a method off.
       if (!isChecked || system.stage) return solver;
-      const checked = await checkedSolver(system, solver, equations.analysis.mesh);
+      const checked = await checkedSolver(system, solver, equations.analysis.mesh, fixedPart);
       system.stage = checked.stage;
       return checked.solver;
     },

@@ -73,7 +73,10 @@ export class ImplicitKernels {
     for (const axis of correction.layered) layers.set(axis, await correction.layer(axis, evaluation));
     const moveLayer = (axis: Axis, isReturned: number): Launch[] => {
       const move = layers.get(axis)?.move;
-      return move ? [(vectors, scalars) => move(vectors, { ...scalars, isReturned })] : [];
+      const launch: Launch = (vectors, scalars) => {
+        if (scalars?.early || scalars?.late) move?.(vectors, { ...scalars, isReturned });
+      };
+      return move ? [launch] : [];
     };
 
     const launches = [...(await this.eliminateVelocities()), ...axes.flatMap((axis) => moveLayer(axis, 0))];

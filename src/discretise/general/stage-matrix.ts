@@ -34,14 +34,18 @@ export async function stageMatrix(system: System, solver: Solver): Promise<Linea
   };
 }
 
-/** `solver`, with its solves in the mode that `stage` is set to. */
+/** `solver`, with its solves in the mode that `stage` is set to. `fixedPart` compiles k ← k at the fixed nodes alone. */
 export async function checkedSolver(
   system: System,
   solver: Solver,
   mesh: Mesh,
+  fixedPart: () => Promise<(k: Vector) => void>,
 ): Promise<{ solver: Solver; stage: StageSolve }> {
   const matrix = await stageMatrix(system, solver);
-  const stage = new StageSolve(matrix, mesh);
+  let guess: ((k: Vector) => void) | undefined;
+  const stage = new StageSolve(matrix, mesh, async () => {
+    guess ??= await fixedPart();
+  });
   let isLast = false;
   const checked: Solver = {
     linearise: matrix.linearise,
@@ -50,10 +54,11 @@ export async function checkedSolver(
     },
     solve(k, c, motion): void {
       const keepsResidual = stage.mode === 'exact' || (isLast && stage.mode === 'checked');
-      if (isLast) stage.onRightSide?.(k, stage.unit);
+      if (isLast) stage.onRightSide?.(k, c);
       isLast = false;
       if (keepsResidual) matrix.add({ out: stage.residual }, k);
-      solver.solve(k, c, motion);
+      if (stage.mode === 'exact') guess?.(k);
+      else solver.solve(k, c, motion);
       if (keepsResidual) stage.settle(k, c, matrix.point.u, k);
     },
   };

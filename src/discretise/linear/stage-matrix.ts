@@ -34,6 +34,7 @@ export async function checkedSteps(
   const product = conditions.zeroAtFixedNodes(into(z.sub(throughMasses(axes, v), z.mul(IMPLICIT_STEP, stiffness))));
   const [add, multiply] = [await kernels.map('sum', 'k', into(v)), await kernels.map('stage matrix', 'k', product)];
   const sweeps: Launch[] = [];
+  let keepFixed: Launch | undefined;
   let t = 0;
   const launch = (kernel: Launch, { out, weight = 1, keep = 0 }: Target, u: Vector, gammaH = 0): void =>
     kernel({ k: out, u }, { t, weight, keep, gammaH });
@@ -48,6 +49,8 @@ export async function checkedSteps(
   const stage = new StageSolve(matrix, scheme.mesh, async () => {
     for (const each of axes.slice(sweeps.length))
       sweeps.push(await kernels.sweep(each.axis, factors.matrix(each), k, 'k', kernels.solved));
+    const merged = z.add(z.sub(k, conditions.zeroAtFixedNodes(k)), conditions.zeroAtFixedNodes(v));
+    keepFixed ??= await kernels.map('fixed nodes', 'k', merged);
   });
   return {
     stage,
@@ -61,6 +64,7 @@ export async function checkedSteps(
       matrix.add({ out: change }, u);
       rhs(residual, u, step);
       advance();
+      if (stage.mode === 'exact') keepFixed?.({ k: u, u: change });
       matrix.add({ out: change, keep: -1 }, u);
       stage.settle(change, step.gamma * step.h, u, u);
       if (stage.mode === 'exact') restart?.(u, step.end);
