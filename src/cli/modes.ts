@@ -2,12 +2,14 @@
 import { basename, extname, join } from 'node:path';
 import { formatNumber } from '../errors.js';
 import { drawBeam } from '../io/beam-pictures.js';
-import { checkFolder, type FileContents, replaceFiles } from '../io/folder.js';
+import { checkFolder, type FileContents } from '../io/folder.js';
 import { encodeNpy } from '../io/npy.js';
 import { loadModel } from '../model/load.js';
 import { sourceOf } from '../model/source.js';
 import { findModes, type Modes } from '../optics/modes/find-modes.js';
 import { isBeamModel } from '../run/simulation.js';
+import { Inputs } from '../store/inputs.js';
+import { saveReports } from '../store/reports.js';
 import { applyAssignments, setValue } from './overrides.js';
 import type { RunFlags } from './run.js';
 
@@ -61,6 +63,6 @@ export async function modes(fileOrName: string, flags: ModesFlags): Promise<void
   checkFolder(folder, ['modes.json']);
   const found = await findModes(model);
   for (const warning of found.warnings) process.stderr.write(`warning: ${warning}\n`);
-  replaceFiles(folder, modeFiles(found));
+  saveReports(folder, modeFiles(found), { mark: 'modes.json', inputs: Inputs.of(model, sourceOf(model).file) });
   process.stdout.write(flags.json ? toJson(found) : report(found, folder));
 }

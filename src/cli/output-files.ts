@@ -8,27 +8,37 @@ import type { Model } from '../model/types.js';
 import type { BeamResult } from '../optics/run/result.js';
 import type { Result } from '../run/result.js';
 import { isBeamModel } from '../run/simulation.js';
-import { FRAMES_FOLDER } from '../store/run-folder.js';
+import { FRAMES_FOLDER } from '../store/layout.js';
 
-const FIELD_FILES = ['npy', 'png', 'spacetime.png', 'animation.png'];
+const BEAM_FILES = ['beam.csv', 'beam.png', 'side-view.png'];
 
 export const timeNameOf = (model: Model): string => (isBeamModel(model) ? 'z' : (model.time.name ?? 't'));
 
 /** Refuses what cannot be made of this model, and gives the names that must be free. */
 export function plannedOutput(model: Model): string[] {
-  const { frames, vtk, animation } = model.output ?? {};
+  const { frames, vtk, animation, probes = {}, integrals = {} } = model.output ?? {};
   const refuse = (key: string, reason: string, remedy: string): never => {
     throw sourceOf(model).error(['output', key], reason, remedy);
   };
-  const hasGrid = isBeamModel(model) || Object.keys(model.grid ?? {}).length > 0;
+  const axes = Object.keys(model.grid ?? {});
+  const hasGrid = isBeamModel(model) || axes.length > 0;
   if (!hasGrid && (vtk || animation))
     refuse(vtk ? 'vtk' : 'animation', 'a model with no grid has no picture in space', 'Remove it, and see series.csv.');
   if (animation && !(Array.isArray(frames) ? frames.length : frames))
     refuse('animation', 'an animation needs frames', 'Give output.frames too, such as 50.');
   const fields = Object.keys(isBeamModel(model) ? { A: 0 } : (model as Model).initial);
+  const kinds = [
+    'npy',
+    'png',
+    ...(axes.length === 1 ? ['spacetime.png'] : []),
+    ...(animation ? ['animation.png'] : []),
+  ];
+  const hasReadings = Object.keys({ ...probes, ...integrals }).length > 0;
   return [
-    ...fields.flatMap((name) => FIELD_FILES.map((kind) => `${name}.${kind}`)),
-    ...['series.csv', 'series.plot.png'],
+    ...fields.flatMap((name) => kinds.map((kind) => `${name}.${kind}`)),
+    ...(isBeamModel(model) ? BEAM_FILES : []),
+    ...(hasReadings || !hasGrid ? ['series.csv'] : []),
+    ...(hasReadings ? ['series.plot.png'] : []),
     ...(frames === undefined ? [] : [FRAMES_FOLDER]),
     ...(vtk ? [VTK_FOLDER, VTK_INDEX] : []),
   ];

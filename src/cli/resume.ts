@@ -5,8 +5,8 @@ import { ModelError } from '../errors.js';
 import { loadModel } from '../model/load.js';
 import { parseModel, sourceOf } from '../model/source.js';
 import { Checkpoint } from '../store/checkpoint-reader.js';
-import { RECORD_FILE } from '../store/record.js';
-import { CHECKPOINT_FILE, RunFolder, SUMMARY_FILE } from '../store/run-folder.js';
+import { CHECKPOINT_FILE, RECORD_FILE, SUMMARY_FILE } from '../store/layout.js';
+import { RunFolder } from '../store/run-folder.js';
 import { say } from './report.js';
 import { amend } from './resume-changes.js';
 import { type Control, checkpointSecondsOf, type RunFlags } from './run.js';
@@ -30,7 +30,7 @@ export async function resume(path: string, flags: ResumeFlags, control: Control 
     const model = intent ? parseModel(intent.text) : await loadModel(file);
     sourceOf(model).warnings.push(...record.doubts);
     const checkpointSeconds = checkpointSecondsOf(flags, record.checkpointSeconds);
-    const settings = { ...control, json: flags.json, checkpointSeconds };
+    const settings = { ...control, json: flags.json, checkpointSeconds, modelFile: intent?.file };
     const changes = await amend(model, flags);
     if (intent || !(folder.isFinished || folder.has(CHECKPOINT_FILE))) {
       say('There is no checkpoint yet, so the run starts again from its recorded model.');

@@ -1,5 +1,5 @@
 // `run`: a model from its start, into a folder.
-import { basename, extname, join } from 'node:path';
+import { basename, extname, join, resolve } from 'node:path';
 import { ModelError } from '../errors.js';
 import { loadModel } from '../model/load.js';
 import { sourceOf } from '../model/source.js';
@@ -44,9 +44,11 @@ export function checkpointSecondsOf({ checkpointEvery }: RunFlags, otherwise = C
 export async function run(fileOrName: string, flags: RunFlags, control: Control = {}): Promise<void> {
   const model = await loadModel(fileOrName);
   applyFlags(model, flags);
-  const settings = { ...control, json: flags.json, checkpointSeconds: checkpointSecondsOf(flags) };
+  const { file } = sourceOf(model);
+  const settings = { ...control, json: flags.json, modelFile: file, checkpointSeconds: checkpointSecondsOf(flags) };
   const intent = {
     text: modelText(model),
+    file: file && resolve(file),
     doubts: sourceOf(model).warnings,
     checkpointSeconds: settings.checkpointSeconds,
   };

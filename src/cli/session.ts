@@ -3,7 +3,6 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { BYTES } from '../../kernels/backend.js';
 import { formatNumber, RunError } from '../errors.js';
-import { replaceFiles } from '../io/folder.js';
 import type { Frame } from '../io/frame.js';
 import { resultFiles, summaryText } from '../io/result-files.js';
 import { FrameStore } from '../io/zarr.js';
@@ -14,8 +13,10 @@ import type { BeamResult } from '../optics/run/result.js';
 import { type Progress, type ResumableSimulation, setUp } from '../run/simulation.js';
 import type { Checkpoint } from '../store/checkpoint-reader.js';
 import { copyWidened, linkFolder } from '../store/frame-copy.js';
-import { ARRAYS_FOLDER, deviceNotes, legOf, type RunRecord, recordModel, thisLeg } from '../store/record.js';
-import { CHECKPOINT_FILE, FRAMES_FOLDER, LAST_GOOD_FOLDER, type RunFolder } from '../store/run-folder.js';
+import { Inputs } from '../store/inputs.js';
+import { ARRAYS_FOLDER, CHECKPOINT_FILE, FRAMES_FOLDER, LAST_GOOD_FOLDER } from '../store/layout.js';
+import { deviceNotes, legOf, type RunRecord, recordModel, thisLeg } from '../store/record.js';
+import type { RunFolder, Start } from '../store/run-folder.js';
 import { outputFiles, plannedOutput, timeNameOf } from './output-files.js';
 import { ProgressBar } from './progress.js';
 import { report, resumeCommand, say, warn } from './report.js';
@@ -28,6 +29,8 @@ const PUBLISH_INTERVAL = 250;
 export interface Settings extends Control {
   readonly checkpointSeconds: number;
   readonly json?: boolean;
+  /** The file that the user gave, which a model that is resumed does not have. */
+  readonly modelFile?: string;
 }
 
 export interface Resumption {
@@ -56,9 +59,10 @@ export class Session {
     const simulation = await setUp(model, spaceTime);
     try {
       const session = new Session(folder, model, settings, simulation, spaceTime);
-      folder.requireRoomFor(plannedOutput(model));
+      const replaces = !resumption || folder.isFinished;
+      folder.requireRoomFor(plannedOutput(model), Inputs.of(model, settings.modelFile), replaces);
       if (resumption) await session.load(resumption);
-      await session.begin(resumption);
+      await session.begin(replaces, resumption);
       await session.carryOut();
     } finally {
       simulation.dispose();
@@ -86,30 +90,27 @@ export class Session {
     say(`Going on from ${this.moment}.`);
   }
 
-  private async begin(resumption?: Resumption): Promise<void> {
+  private async begin(replaces: boolean, resumption?: Resumption): Promise<void> {
     const { folder, model, simulation, frames } = this;
     const before = resumption && (folder.record as RunRecord);
-    const isNewModel = resumption?.isChanged ?? true;
-    const replaces = !resumption || folder.isFinished;
-    const name = before?.model ?? folder.modelName;
-    const record: RunRecord = {
-      formatVersion: 1,
-      model: name,
-      ...(await thisLeg(simulation.time, simulation.device)),
-      earlier: before ? [...before.earlier, legOf(before)] : [],
-      doubts: sourceOf(model).warnings,
-      checkpointSeconds: this.settings.checkpointSeconds,
-      files: [name, ARRAYS_FOLDER, CHECKPOINT_FILE, ...(model.output?.frames === undefined ? [] : [FRAMES_FOLDER])],
-      results: [],
-    };
-    const start = (staging: string): RunRecord => {
-      if (isNewModel) recordModel(model, staging, name);
+    const leg = await thisLeg(simulation.time, simulation.device);
+    const start: Start = (staging, isVacant) => {
+      const name = before && !resumption.isChanged ? before.model : recordModel(model, staging, isVacant);
       if (frames && frames.bytes < BYTES[simulation.device.precision])
         copyWidened(frames, join(staging, FRAMES_FOLDER));
       else if (frames && replaces) linkFolder(this.framesPath, join(staging, FRAMES_FOLDER));
-      return record;
+      return {
+        formatVersion: 1,
+        model: name,
+        ...leg,
+        earlier: before ? [...before.earlier, legOf(before)] : [],
+        doubts: sourceOf(model).warnings,
+        checkpointSeconds: this.settings.checkpointSeconds,
+        files: [name, ARRAYS_FOLDER, CHECKPOINT_FILE, ...(model.output?.frames === undefined ? [] : [FRAMES_FOLDER])],
+        results: [],
+      };
     };
-    await folder.begin(start, { replaces, state: resumption?.isChanged ? this : undefined });
+    await folder.begin(start, { replaces, hasFrames: !!frames, state: resumption?.isChanged ? this : undefined });
     this.frames = frames && FrameStore.open(this.framesPath, frames.length);
   }
 
@@ -184,7 +185,7 @@ export class Session {
     const { folder, frames, spaceTime } = this;
     const result = await this.simulation.result();
     const { summary } = result;
-    summary.notes.push(...deviceNotes(folder.record as RunRecord, summary.time.name));
+    summary.notes.push(...deviceNotes(folder.record as RunRecord, summary.time.name), ...(frames?.notes ?? []));
     const files = await outputFiles(this.model, result, new Map(await spaceTime.pictures()), frames);
     spaceTime.thinOut();
     try {
@@ -215,7 +216,7 @@ export class Session {
       if (!result) return;
       const lastGood = join(folder.path, LAST_GOOD_FOLDER);
       warn(result.summary);
-      replaceFiles(lastGood, resultFiles(result));
+      await folder.saveLastGood(resultFiles(result));
       say(`The last good state, at ${this.moment}, is in ${lastGood}`);
     });
     if (existsSync(join(home, CHECKPOINT_FILE))) say(`The last checkpoint is whole. To go on: ${resumeCommand(home)}`);

@@ -3,6 +3,7 @@ import { basename, extname, join } from 'node:path';
 import { ModelError } from '../errors.js';
 import { checkFolder } from '../io/folder.js';
 import type { Model } from '../model/types.js';
+import { Inputs } from '../store/inputs.js';
 import { kindOf } from '../study/kinds/index.js';
 import { PLOT_FILE, TABLE_FILE } from '../study/sweep/gather.js';
 import { type Draft, draftPlan, PLAN_FILE } from '../study/sweep/plan.js';
@@ -66,7 +67,9 @@ export async function draftSweep(
   try {
     await requireSoundCase(model, variations);
     const heading = { model: fileOrName, variations, plot: flags.plot };
-    return { ...draftPlan(folder, heading, (assignments) => variantOf(model, assignments)), folder, model };
+    const draft = draftPlan(folder, heading, (assignments) => variantOf(model, assignments));
+    new Inputs([fileOrName, ...draft.arrays]).requireSpared(folder, [PLAN_FILE, TABLE_FILE, PLOT_FILE]);
+    return { ...draft, folder, model };
   } catch (error) {
     throw blameVary(error, variations);
   }

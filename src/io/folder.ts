@@ -24,21 +24,29 @@ export function checkFolder(folder: string, names: readonly string[]): void {
   }
 }
 
-/** Every file is written in full beside the old ones before any is replaced, and they are replaced in the order given. */
-export function replaceFiles(folder: string, files: FileContents): void {
-  let staging: string | undefined;
+/** Turns a failure of the file system into one of our errors. */
+export function writing<Value>(folder: string, work: () => Value): Value {
   try {
-    mkdirSync(folder, { recursive: true });
-    staging = mkdtempSync(join(folder, '.writing-'));
-    for (const [name, chunks] of files) writeChunks(join(staging, name), chunks);
-    for (const name of files.keys()) renameSync(join(staging, name), join(folder, name));
+    return work();
   } catch (error) {
     if (!(error as NodeJS.ErrnoException).syscall) throw error;
     throw new RunError(
       `the results could not be written to ${folder}: ${(error as Error).message}`,
       'Free some space, or choose another folder with --out.',
     );
-  } finally {
-    if (staging) rmSync(staging, { recursive: true, force: true });
   }
+}
+
+/** Every file is written in full beside the old ones before any is replaced, and they are replaced in the order given. */
+export function replaceFiles(folder: string, files: FileContents): void {
+  writing(folder, () => {
+    mkdirSync(folder, { recursive: true });
+    const staging = mkdtempSync(join(folder, '.writing-'));
+    try {
+      for (const [name, chunks] of files) writeChunks(join(staging, name), chunks);
+      for (const name of files.keys()) renameSync(join(staging, name), join(folder, name));
+    } finally {
+      rmSync(staging, { recursive: true, force: true });
+    }
+  });
 }

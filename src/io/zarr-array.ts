@@ -117,7 +117,11 @@ export class ZarrArray {
   removeRest(): void {
     const chunks = Math.ceil(this.length / this.entriesInChunk);
     for (const name of readdirSync(this.folder)) {
-      if (name.endsWith('.partial') || Number.parseInt(name, 10) >= chunks) rmSync(join(this.folder, name));
+      const [, stem, isPartial] = /^(.*?)(\.partial)?$/s.exec(name) as string[];
+      // The user may have files here; and so may another array, where a file system took their names for one.
+      const isChunk = /^\d+(?:\.\d+)*$/.test(stem) && stem.split('.').length === 1 + this.entryShape.length;
+      const isLeftOver = isChunk ? isPartial || Number.parseInt(stem, 10) >= chunks : name === '.zarray.partial';
+      if (isLeftOver) rmSync(join(this.folder, name));
     }
     const used = (this.length % this.entriesInChunk) * this.nodesInPiece * this.planes;
     if (used > 0) this.open = this.readChunk(this.length - 1, 0).fill(0, used);

@@ -1,10 +1,11 @@
 // Frames in a Zarr 2 store, laid out as xarray expects. Chunks are written before the one file of metadata that
 // counts them, so the store can be read whenever its writer is killed. Node only.
-import { mkdirSync, readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import ndarray from 'ndarray';
 import { RunError } from '../errors.js';
 import { codeOf, flush, replaceFile } from './disk.js';
+import { portableNames } from './file-names.js';
 import { bytesOf, type Frame, type FrameSource, planesOf } from './frame.js';
 import { type ArrayMetadata, metadataFor, ZarrArray } from './zarr-array.js';
 
@@ -14,15 +15,43 @@ const CONSOLIDATED = '.zmetadata';
 type Metadata = Record<string, object>;
 
 interface Attributes {
-  readonly formatVersion: 1;
+  /** 2 if it has `modelDimensions`. */
+  readonly formatVersion: 1 | 2;
   /** Time, and then the axes. */
   readonly dimensions: readonly string[];
+  /** Their names in the model, where some could not be the names of folders. */
+  readonly modelDimensions?: readonly string[];
   readonly fields: readonly string[];
 }
 
 /** Python's zarr reads nothing else. */
 const asciiJson = (value: object): string =>
   JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
+/** The arrays of a store: none if its metadata is not as we write it, and undefined if it has none yet. */
+export function arraysIn(folder: string): string[] | undefined {
+  if (!existsSync(join(folder, CONSOLIDATED))) return undefined;
+  const text = readFileSync(join(folder, CONSOLIDATED), 'utf8');
+  try {
+    const stored = JSON.parse(text);
+    const { dimensions, fields } = stored.metadata['.zattrs'] as Attributes;
+    return text === asciiJson(stored) ? [...dimensions, ...fields] : [];
+  } catch (error) {
+    if (error instanceof SyntaxError || error instanceof TypeError) return [];
+    throw error;
+  }
+}
+
+/** Each array is a folder. The fields keep their names, as their other files do, and a dimension gives way. */
+function attributesFor(timeName: string, { fields, coordinates }: Frame): Attributes {
+  const [given, names] = [[timeName, ...Object.keys(coordinates)], Object.keys(fields)];
+  const dimensions = portableNames(given, names, (name) => (name === timeName ? 'time' : `${name}_axis`));
+  if (`${dimensions}` === `${given}`) return { formatVersion: 1, dimensions, fields: names };
+  return { formatVersion: 2, dimensions, modelDimensions: given, fields: names };
+}
+
+const modelDimensionsOf = ({ dimensions, modelDimensions }: Attributes): readonly string[] =>
+  modelDimensions ?? dimensions;
 
 export class FrameStore implements FrameSource {
   private readonly arrays = new Map<string, ZarrArray>();
@@ -39,19 +68,19 @@ export class FrameStore implements FrameSource {
       this.arrays.set(name, new ZarrArray(join(folder, name), metadata[`${name}/.zarray`] as ArrayMetadata));
   }
 
-  /** An empty store for frames like this one, in `bytes` a number if that is given. It replaces any in `folder`. */
-  static create(folder: string, timeName: string, { fields, coordinates }: Frame, bytes?: number): FrameStore {
-    const dimensions = [timeName, ...Object.keys(coordinates)];
-    const attributes: Attributes = { formatVersion: 1, dimensions, fields: Object.keys(fields) };
+  /** An empty store for frames like this one, in `bytes` a number if that is given. `folder` must hold no other. */
+  static create(folder: string, timeName: string, frame: Frame, bytes?: number): FrameStore {
+    const [{ fields, coordinates }, attributes] = [frame, attributesFor(timeName, frame)];
+    const { dimensions } = attributes;
     const metadata: Metadata = { '.zgroup': { zarr_format: 2 }, '.zattrs': attributes };
-    rmSync(folder, { recursive: true, force: true });
     const declare = (name: string, array: ArrayMetadata, along: readonly string[]): void => {
       mkdirSync(join(folder, name), { recursive: true });
       metadata[`${name}/.zarray`] = new ZarrArray(join(folder, name), array).metadata;
       metadata[`${name}/.zattrs`] = { _ARRAY_DIMENSIONS: along };
     };
-    declare(timeName, metadataFor([], 1, 8), [timeName]);
-    for (const [name, values] of Object.entries(coordinates)) {
+    declare(dimensions[0], metadataFor([], 1, 8), [dimensions[0]]);
+    for (const [axis, values] of Object.values(coordinates).entries()) {
+      const name = dimensions[1 + axis];
       declare(name, { shape: [values.length], chunks: [values.length], dtype: '<f8' }, [name]);
       replaceFile(join(folder, name, '0'), bytesOf(values));
     }
@@ -69,10 +98,14 @@ export class FrameStore implements FrameSource {
   static open(folder: string, length: number): FrameStore {
     try {
       const { metadata } = JSON.parse(readFileSync(join(folder, CONSOLIDATED), 'utf8')) as { metadata: Metadata };
-      const axes = (metadata['.zattrs'] as Attributes).dimensions.slice(1);
+      const attributes = metadata['.zattrs'] as Attributes;
+      if (attributes.formatVersion > 2)
+        throw new RunError(`${folder} has format ${attributes.formatVersion}, not 1 or 2`, 'Use a newer linesweep.');
       const read = (name: string): Float64Array =>
         new Float64Array(new Uint8Array(readFileSync(join(folder, name, '0'))).buffer);
-      const store = new FrameStore(folder, metadata, Object.fromEntries(axes.map((name) => [name, read(name)])));
+      const [, ...axes] = modelDimensionsOf(attributes);
+      const coordinates = axes.map((name, axis) => [name, read(attributes.dimensions[1 + axis])]);
+      const store = new FrameStore(folder, metadata, Object.fromEntries(coordinates));
       if (store.length < length) throw new RangeError(`it has only ${store.length}`);
       for (const array of store.arrays.values()) array.limitTo(length);
       return store;
@@ -86,11 +119,21 @@ export class FrameStore implements FrameSource {
   }
 
   get timeName(): string {
-    return this.attributes.dimensions[0];
+    return modelDimensionsOf(this.attributes)[0];
+  }
+
+  /** One for each dimension that is stored under another name. */
+  get notes(): string[] {
+    const { dimensions } = this.attributes;
+    return modelDimensionsOf(this.attributes).flatMap((name, at) =>
+      name === dimensions[at]
+        ? []
+        : `In ${basename(this.folder)}, ${name} is called ${dimensions[at]}, so that it has a folder of its own on Windows and macOS.`,
+    );
   }
 
   get length(): number {
-    return this.array(this.timeName).length;
+    return this.times.length;
   }
 
   /** Of one real number of a field. */
@@ -106,7 +149,7 @@ export class FrameStore implements FrameSource {
         throw new RangeError(`${name} has shape (${planes[0].shape}) in this frame, and (${array.entryShape}) before`);
       array.append(planes.map(({ data }) => data));
     }
-    this.array(this.timeName).append([[time]]);
+    this.times.append([[time]]);
   }
 
   /** Of what readers see. */
@@ -129,7 +172,7 @@ export class FrameStore implements FrameSource {
   /** Publishes, and waits for the disk. */
   flush(): void {
     this.publish();
-    const axes = Object.keys(this.coordinates).map((name) => `${name}/0`);
+    const axes = this.attributes.dimensions.slice(1).map((name) => `${name}/0`);
     for (const array of this.arrays.values()) array.flush();
     for (const path of [...axes, ...Object.keys(this.metadata), CONSOLIDATED]) flush(join(this.folder, path), 'file');
     flush(this.folder, 'folder');
@@ -151,7 +194,11 @@ export class FrameStore implements FrameSource {
   }
 
   timeAt(index: number): number {
-    return this.array(this.timeName).read(index)[0][0];
+    return this.times.read(index)[0][0];
+  }
+
+  private get times(): ZarrArray {
+    return this.array(this.attributes.dimensions[0]);
   }
 
   private array(name: string): ZarrArray {

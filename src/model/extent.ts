@@ -1,5 +1,7 @@
 // Checks that what a model asks for can be held: its grid in memory, and its fields as files on any system.
+
 import { formatNumber } from '../errors.js';
+import { foldedName, isDeviceName } from '../io/file-names.js';
 import { LIMITS } from '../limits.js';
 import type { Axis } from './grid.js';
 import type { Source } from './source.js';
@@ -16,9 +18,6 @@ export function checkGridSize(axes: readonly Axis[], source: Source): void {
   );
 }
 
-/** On Windows these are devices, whatever extension follows. */
-const DEVICE_NAME = /^(?:con|prn|aux|nul|com\d|lpt\d)$/i;
-
 /** Each field is saved under its name, and a folder of results must survive a copy to Windows or macOS. */
 export function checkFieldFiles(names: readonly string[], source: Source): void {
   if (names.length > LIMITS.fields) {
@@ -33,10 +32,10 @@ export function checkFieldFiles(names: readonly string[], source: Source): void 
         'Choose another name: each field is saved in a file named after it.',
       );
     };
-    const folded = name.toUpperCase().toLowerCase();
+    const folded = foldedName(name);
     const twin = byFileName.get(folded);
     if (twin) refuse(`"${name}" and "${twin}" differ only in case, and are one file name on Windows and macOS`);
-    if (DEVICE_NAME.test(name)) refuse(`"${name}" cannot be a file name on Windows`);
+    if (isDeviceName(name)) refuse(`"${name}" cannot be a file name on Windows`);
     if (new TextEncoder().encode(name).length > LIMITS.fieldNameBytes) {
       refuse(`the name is longer than ${LIMITS.fieldNameBytes} bytes`);
     }

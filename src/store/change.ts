@@ -1,38 +1,53 @@
 // Changes several files of a folder as one. New files are made aside, a list of renames is written, and then it is
 // carried out. Whoever opens the folder after a kill finishes the list, or drops the new files if there is none.
-import { existsSync, lstatSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+// Only our own files are removed or replaced: another that is in the way is kept under a new name.
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { ModelError } from '../errors.js';
 import { flush, writeChunks } from '../io/disk.js';
 import type { FileContents } from '../io/folder.js';
+import { areAlike, childrenOf, isFolder, isThere, keptName, tellKept } from './files.js';
 
 const WORK = '.changing';
-const [NEW, OLD, LIST] = ['new', 'old', 'renames.json'].map((name) => join(WORK, name));
+const WORK_ENTRIES = ['new', 'old', 'renames.json', 'renames.json.partial'];
+const [NEW, OLD, LIST, PARTIAL_LIST] = WORK_ENTRIES.map((name) => `${WORK}/${name}`);
 
-export const isThere = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+export const stagingIn = (folder: string): string => join(folder, NEW);
 
 /** Only a new file may replace another, so a rename that is done is never done again. */
 export function settle(folder: string): void {
-  const list = join(folder, LIST);
+  const [work, list] = [join(folder, WORK), join(folder, LIST)];
+  if (!isThere(work)) return;
+  if (!isFolder(work) || readdirSync(work).some((name) => !WORK_ENTRIES.includes(name))) {
+    const remedy = 'Move it away, or choose another folder.';
+    throw new ModelError({ key: '', file: work }, 'linesweep needs this name, and did not write what is there', remedy);
+  }
   if (existsSync(list)) {
     for (const rename of JSON.parse(readFileSync(list, 'utf8')) as string[][]) {
       const [from, to] = rename.map((name) => join(folder, name));
-      if (!isThere(from) || (isThere(to) && !rename[0].startsWith(NEW))) continue;
+      if (!isThere(from) || (isThere(to) && !join(rename[0]).startsWith(join(NEW)))) continue;
       mkdirSync(dirname(to), { recursive: true });
       renameSync(from, to);
     }
     flush(folder, 'folder');
     rmSync(list);
   }
-  rmSync(join(folder, WORK), { recursive: true, force: true });
+  rmSync(work, { recursive: true, force: true });
 }
 
 export class Change {
   /** Where new files are made. */
   readonly staging: string;
-  private readonly renames: [from: string, to: string][] = [];
+  /** From each name to its new one, in order. */
+  private readonly renames = new Map<string, string>();
+  /** By the name under which something is kept, the one that it had. */
+  private readonly kept = new Map<string, string>();
 
-  constructor(private readonly folder: string) {
-    this.staging = join(folder, NEW);
+  constructor(
+    private readonly folder: string,
+    private readonly isOurs: (file: string) => boolean,
+  ) {
+    this.staging = stagingIn(folder);
     for (const name of [NEW, OLD]) mkdirSync(join(folder, name), { recursive: true });
   }
 
@@ -43,28 +58,81 @@ export class Change {
     }
   }
 
-  /** Nothing happens to a name that is missing, or that this change has moved already. */
+  /** Whether it is there, and this change has moved neither it nor a folder that holds it. */
+  stays(name: string): boolean {
+    const isMoved = name.split('/').some((_, at, steps) => this.renames.has(steps.slice(0, at + 1).join('/')));
+    return !isMoved && isThere(join(this.folder, name));
+  }
+
+  /** Whoever's it is. Nothing happens to a name that does not stay. */
   move(from: string, to: string): void {
-    if (isThere(join(this.folder, from)) && !this.renames.some(([moved]) => moved === from))
-      this.renames.push([from, to]);
+    if (this.stays(from)) this.renames.set(from, to);
   }
 
+  /** Whoever's it is. */
   remove(name: string): void {
-    this.move(name, join(OLD, `${this.renames.length}`));
+    this.move(name, `${OLD}/${this.renames.size}`);
   }
 
-  /** Puts a new file or folder in the place of any of that name. */
+  /** Removes what is ours of a file or folder, or moves it `into` a subfolder. The rest stays where it is. */
+  clear(name: string, into?: string): void {
+    if (!this.stays(name)) return;
+    if (!this.isWhollyOurs(name)) for (const child of this.childrenOf(name)) this.clear(child, into);
+    else if (into) this.move(name, `${into}/${name}`);
+    else this.remove(name);
+  }
+
+  /** Gives it a free name beside `original`. */
+  keep(name: string, original = name): void {
+    if (!this.stays(name)) return;
+    const isFree = (each: string): boolean => !isThere(join(this.folder, each)) && !this.kept.has(each);
+    const kept = keptName(original, isFree);
+    this.kept.set(kept, original);
+    this.move(name, kept);
+  }
+
+  /** Frees a name. */
+  evict(name: string): void {
+    this.clear(name);
+    this.keep(name);
+  }
+
+  /** Puts a new file or folder in its place. */
   install(name: string): void {
-    if (lstatSync(join(this.staging, name)).isDirectory()) this.remove(name);
-    this.move(join(NEW, name), name);
+    this.place(`${NEW}/${name}`, name);
+  }
+
+  /** A folder joins one that is there already. */
+  place(from: string, to: string): void {
+    const [source, target] = [join(this.folder, from), join(this.folder, to)];
+    if (!this.stays(from)) return;
+    if (isFolder(source)) this.clear(to);
+    if (this.stays(to) && isFolder(source) && isFolder(target)) {
+      for (const child of readdirSync(source)) this.place(`${from}/${child}`, `${to}/${child}`);
+      return;
+    }
+    if (this.stays(to) && !this.isOurs(to) && !areAlike(source, target)) this.keep(to);
+    // A new file takes the place of the old in one step, so that a reader always finds one.
+    if (!from.startsWith(NEW) || isFolder(source)) this.remove(to);
+    this.move(from, to);
   }
 
   commit(): void {
-    if (this.renames.length === 0) return;
-    const list = join(this.folder, LIST);
-    writeChunks(`${list}.partial`, [Buffer.from(JSON.stringify(this.renames))]);
-    renameSync(`${list}.partial`, list);
+    if (this.renames.size === 0) return;
+    const [partial, list] = [join(this.folder, PARTIAL_LIST), join(this.folder, LIST)];
+    writeChunks(partial, [Buffer.from(JSON.stringify([...this.renames]))]);
+    renameSync(partial, list);
     flush(dirname(list), 'folder');
+    for (const [kept, name] of this.kept) tellKept(this.folder, name, kept);
     settle(this.folder);
+  }
+
+  private childrenOf(name: string): string[] {
+    return isFolder(join(this.folder, name)) ? childrenOf(this.folder, name) : [];
+  }
+
+  private isWhollyOurs(name: string): boolean {
+    if (!isFolder(join(this.folder, name))) return this.isOurs(name);
+    return this.childrenOf(name).every((child) => this.isWhollyOurs(child));
   }
 }

@@ -42,19 +42,20 @@ function streamOf(descriptor: number, { offset, length, bytes }: StoredArray, pl
 }
 
 export class Checkpoint {
-  private readonly index: Index;
+  readonly index: Index;
   private readonly descriptors = new Map<string, number>();
 
-  /** Refuses one that is damaged, or whose model has another digest than `model`. */
+  /** Refuses one that is damaged. Given the digest of a `model`, it refuses too if that or a result has changed. */
   constructor(
     private readonly path: string,
-    model: string,
+    model?: string,
   ) {
     try {
       this.index = this.readIndex();
     } finally {
       this.close();
     }
+    if (model === undefined) return;
     if (this.index.model !== model) {
       const remedy = 'Undo the edit and give it to resume as an option, or run the edited model anew.';
       this.refuse('the recorded model or its arrays have changed since this was written', remedy);

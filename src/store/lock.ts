@@ -100,6 +100,9 @@ async function hasPulse(path: string, { pulse, silence }: LockTimes): Promise<bo
   return false;
 }
 
+/** A kill may leave one empty. */
+const isLock = (path: string): boolean => /^(?:$|\{"host":)/.test(tryTo(() => readFileSync(path, 'utf8')) ?? '?');
+
 const numbersIn = (folder: string): number[] =>
   readdirSync(folder).flatMap((name) => LOCK_NAME.exec(name)?.slice(1).map(Number) ?? []);
 
@@ -142,7 +145,7 @@ export class Lock {
       }
       const others = numbersIn(folder).filter((number) => number !== last + 1);
       const isOvertaken = others.some((number) => number > last);
-      for (const number of isOvertaken ? [last + 1] : others) rmSync(pathOf(number), { force: true });
+      for (const path of (isOvertaken ? [last + 1] : others).map(pathOf).filter(isLock)) rmSync(path, { force: true });
       if (!isOvertaken) return new Lock(pathOf(last + 1), text, times);
     }
   }

@@ -20,9 +20,8 @@ import { sourceOf } from '../model/source.js';
 import type { Model } from '../model/types.js';
 import type { DeviceFacts } from '../run/engine.js';
 import { digestOf } from './checkpoint-format.js';
-
-export const RECORD_FILE = 'run.json';
-export const ARRAYS_FOLDER = 'model-arrays';
+import { type Digests, firstFree } from './files.js';
+import { ARRAYS_FOLDER, RECORD_FILE, topOf } from './layout.js';
 
 /** One start of the command. */
 export interface Leg {
@@ -45,14 +44,31 @@ export interface RunRecord extends Leg {
   /** What belongs to the run, and goes when another replaces it. There are `results` once it has finished. */
   readonly files: readonly string[];
   readonly results: readonly string[];
+  /** Of each file as it was written. Release 0.1.0 kept none. */
+  readonly digests?: Digests;
+  /** Folders of earlier runs that stayed, since the user has files in them. */
+  readonly shared?: readonly string[];
 }
 
 /** A run that is being set up. Its model may yet be refused, so nothing else in the folder has changed. */
 export interface Intent extends Pick<RunRecord, 'doubts' | 'checkpointSeconds'> {
   readonly text: string;
+  /** Where it was read from. */
+  readonly file?: string;
 }
 
-export const recordText = (record: RunRecord): Uint8Array[] => [Buffer.from(`${JSON.stringify(record, null, 2)}\n`)];
+/** A digest of the rest of a record, which shows if it has been edited. */
+const sealOf = (record: object): string =>
+  createHash('sha256')
+    .update(JSON.stringify({ ...record, seal: undefined }))
+    .digest('hex');
+
+export const isSealed = (record?: Record<string, unknown>): boolean =>
+  record !== undefined && (record.digests === undefined || record.seal === sealOf(record));
+
+export const recordText = (record: RunRecord): Uint8Array[] => [
+  Buffer.from(`${JSON.stringify({ ...record, seal: sealOf(record) }, null, 2)}\n`),
+];
 
 const isPlainName = (name: unknown): boolean => typeof name === 'string' && /^[^./\\][^/\\]*$/.test(name);
 
@@ -66,12 +82,12 @@ export function readRecord(folder: string): RunRecord | undefined {
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
   }
-  const { formatVersion = 0, model, files, results, earlier } = record ?? {};
+  const { formatVersion = 0, model, files, results, earlier, digests, shared = [] } = record ?? {};
   if (formatVersion > 1)
     throw new ModelError({ key: '', file }, `this file has format ${formatVersion}, not 1`, 'Use a newer linesweep.');
   // Its names are moved and removed, so none may lead out of the folder.
-  if ([files, results, earlier].every(Array.isArray) && [model, files, results].flat().every(isPlainName))
-    return record as RunRecord;
+  const names = [model, files, results, shared, Object.keys(digests ?? {}).map(topOf)].flat();
+  if ([files, results, earlier, shared].every(Array.isArray) && names.every(isPlainName)) return record as RunRecord;
   const remedy = 'Move it away, or choose another folder.';
   throw new ModelError({ key: '', file }, 'this file is damaged, or linesweep did not write it', remedy);
 }
@@ -100,8 +116,8 @@ export function deviceNotes(record: RunRecord, timeName: string): string[] {
   });
 }
 
-/** As YAML. `relocate` is given the whole path of each file that the model names, and gives its new one. */
-export function modelText(model: Model, relocate = (path: string): string => path): string {
+/** `relocate` is given the whole path of each file that the model names, and gives its new one. */
+export function withPaths(model: Model, relocate: (path: string) => string): unknown {
   const resolved = (value: unknown, path: readonly string[]): unknown => {
     if (typeof value !== 'object' || value === null) return value;
     if (Array.isArray(value)) return value.map((inner, at) => resolved(inner, [...path, `${at}`]));
@@ -111,17 +127,28 @@ export function modelText(model: Model, relocate = (path: string): string => pat
     const beside = sourceOf(value).file ?? ('type' in value ? sourceOf(model).file : undefined) ?? '';
     return { ...Object.fromEntries(entries), file: relocate(resolve(dirname(beside), `${value.file}`)) };
   };
-  return stringify(resolved(model, []), { lineWidth: 0 });
+  return resolved(model, []);
 }
 
-/** Writes the model into `folder`, with a copy of each file that it names. */
-export function recordModel(model: Model, folder: string, name: string): void {
+/** As YAML. */
+export const modelText = (model: Model, relocate = (path: string): string => path): string =>
+  stringify(withPaths(model, relocate), { lineWidth: 0 });
+
+/** Whether a new file may take a name in the folder of the run. `isSame` compares it with one that is there. */
+export type Vacancy = (name: string, isSame: (path: string) => boolean) => boolean;
+
+/** Writes the model into `folder`, with a copy of each file that it names. Returns the name of the model's file. */
+export function recordModel(model: Model, folder: string, isVacant: Vacancy): string {
   const copies = new Map<string, string>();
   const copyOf = (original: string): string => {
     // A pipe has been read already, and cannot be again.
     if (!statSync(original).isFile()) return original;
     if (copies.has(original)) return copies.get(original) as string;
-    const copy = `${ARRAYS_FOLDER}/${copies.size + 1}-${basename(original).replace(/^\d+-/, '')}`;
+    const isSame = (path: string): boolean => digestOf(path) === digestOf(original);
+    const copy = firstFree(
+      (count) => `${ARRAYS_FOLDER}/${copies.size + count}-${basename(original).replace(/^\d+-/, '')}`,
+      (name) => !existsSync(join(folder, name)) && isVacant(name, isSame),
+    );
     mkdirSync(join(folder, ARRAYS_FOLDER), { recursive: true });
     copyFileSync(original, join(folder, copy), constants.COPYFILE_FICLONE);
     chmodSync(join(folder, copy), statSync(original).mode | 0o200);
@@ -130,13 +157,20 @@ export function recordModel(model: Model, folder: string, name: string): void {
     return copy;
   };
   const heading = '# The model of the run in this folder, with its options applied. `linesweep run` repeats it.\n';
-  writeChunks(join(folder, name), [Buffer.from(heading + modelText(model, copyOf))]);
+  const text = Buffer.from(heading + modelText(model, copyOf));
+  const name = firstFree(
+    (count) => ['model.yaml', 'model.recorded.yaml'][count - 1] ?? `model.recorded-${count - 1}.yaml`,
+    (each) => isVacant(each, (path) => text.equals(readFileSync(path))),
+  );
+  writeChunks(join(folder, name), [text]);
+  return name;
 }
 
-/** Of a recorded model and its arrays. */
-export function digestOfModel(folder: string, name: string): string {
+/** Of a recorded model and its arrays, which are those that `listed` has, if it is given. */
+export function digestOfModel(folder: string, name: string, listed?: Digests): string {
   const arrays = join(folder, ARRAYS_FOLDER);
-  const copies = existsSync(arrays) ? readdirSync(arrays).filter((each) => /^\d+-/.test(each)) : [];
+  const isCopy = (each: string): boolean => (listed ? `${ARRAYS_FOLDER}/${each}` in listed : /^\d+-/.test(each));
+  const copies = statSync(arrays, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(arrays).filter(isCopy) : [];
   const paths = [join(folder, name), ...copies.sort().map((each) => join(arrays, each))];
   return createHash('sha256').update(paths.map(digestOf).join()).digest('hex');
 }

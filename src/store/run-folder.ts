@@ -1,36 +1,48 @@
 // The folder of a run. A new run sets the results of an earlier one aside, drops them when it finishes, and puts them
 // back if it fails. Each of these is one change, so a kill never leaves a mixture.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmdirSync, rmSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmdirSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { BackendError } from '../../kernels/backend.js';
-import { RunError } from '../errors.js';
+import { ModelError, RunError } from '../errors.js';
 import { codeOf, flush, replaceFile } from '../io/disk.js';
 import { checkFolder, type FileContents } from '../io/folder.js';
 import type { Remembering } from '../memory.js';
-import { Change, isThere, settle } from './change.js';
+import { Change, settle, stagingIn } from './change.js';
 import { writeCheckpoint } from './checkpoint-writer.js';
-import { Lock } from './lock.js';
+import { digestsOf, filesAt, isThere } from './files.js';
+import { digestOfFrames } from './frame-files.js';
+import { Inputs } from './inputs.js';
 import {
   ARRAYS_FOLDER,
-  digestOfModel,
-  type Intent,
+  CHECKPOINT_FILE,
+  EARLIER_FOLDER,
+  FRAMES_FOLDER,
+  INTENT_FILE,
+  LAST_GOOD_FOLDER,
   RECORD_FILE,
-  type RunRecord,
-  readRecord,
-  recordText,
-} from './record.js';
-
-export const CHECKPOINT_FILE = 'checkpoint.bin';
-export const SUMMARY_FILE = 'summary.json';
-export const FRAMES_FOLDER = 'frames.zarr';
-export const LAST_GOOD_FOLDER = 'last-good';
-const INTENT_FILE = '.starting.json';
-const EARLIER_FOLDER = 'earlier-run';
+  SUMMARY_FILE,
+  topOf,
+} from './layout.js';
+import { Lock } from './lock.js';
+import { Ownership } from './ownership.js';
+import { digestOfModel, type Intent, type RunRecord, readRecord, recordText, type Vacancy } from './record.js';
+import { Succession } from './succession.js';
 
 type Run = Remembering<Promise<void>>;
 
 /** Makes the files of a run's start in a folder, and gives its record. Those that it does not make stay as they are. */
-export type Start = (staging: string) => RunRecord;
+export type Start = (staging: string, isVacant: Vacancy) => RunRecord;
+
+type Preparation = (change: Change, owned: Ownership) => Promise<RunRecord | undefined>;
+
+interface Beginning {
+  /** What is there is another run, or the finished part of this one. */
+  readonly replaces: boolean;
+  /** The run goes on with the frames that are there. */
+  readonly hasFrames: boolean;
+  /** It is checkpointed. */
+  readonly state?: Run;
+}
 
 async function explaining<Value>(what: string, folder: string, work: () => Promise<Value> | Value): Promise<Value> {
   try {
@@ -47,6 +59,7 @@ async function explaining<Value>(what: string, folder: string, work: () => Promi
 export class RunFolder {
   record?: RunRecord;
   private digest?: string;
+  private inputs = new Inputs();
 
   private constructor(
     readonly path: string,
@@ -77,28 +90,33 @@ export class RunFolder {
 
   /** Of the recorded model. */
   get modelDigest(): string {
-    this.digest ??= digestOfModel(this.path, (this.record as RunRecord).model);
+    const { model, digests } = this.record as RunRecord;
+    this.digest ??= digestOfModel(this.path, model, digests);
     return this.digest;
-  }
-
-  /** A file of the user's own is never replaced by the recorded model. */
-  get modelName(): string {
-    return this.has('model.yaml') && this.record?.model !== 'model.yaml' ? 'model.recorded.yaml' : 'model.yaml';
   }
 
   has(name: string): boolean {
     return isThere(join(this.path, name));
   }
 
-  /** Refuses if a folder of the user's own stands where one of these, or one of every run's, must go. */
-  requireRoomFor(names: readonly string[]): void {
-    const isLastGood = [SUMMARY_FILE, RECORD_FILE].some((name) => this.has(join(LAST_GOOD_FOLDER, name)));
-    const own = [...this.names, ...(isLastGood ? [LAST_GOOD_FOLDER] : []), ...(this.record ? [EARLIER_FOLDER] : [])];
-    const wanted = [...names, ARRAYS_FOLDER, LAST_GOOD_FOLDER, EARLIER_FOLDER];
+  /** Refuses if an input, or a folder of the user's own, stands where one of these or one of every run's must go. */
+  requireRoomFor(names: readonly string[], inputs: Inputs, replaces: boolean): void {
+    const { path, record } = this;
+    const owned = new Ownership(path, record);
+    const own = [
+      ...owned.names,
+      ...(record?.shared ?? []),
+      ...(owned.hasEarlierRun || !replaces ? [EARLIER_FOLDER] : []),
+    ];
+    const wanted = [...names, ARRAYS_FOLDER, EARLIER_FOLDER, CHECKPOINT_FILE, RECORD_FILE, SUMMARY_FILE];
     checkFolder(
-      this.path,
+      path,
       wanted.filter((name) => !own.includes(name)),
     );
+    const further = this.isFinished ? 'To take the run that is there further, use linesweep resume with --to.' : '';
+    inputs.requireSpared(path, wanted, further);
+    inputs.requireOutside(path, [LAST_GOOD_FOLDER, EARLIER_FOLDER]);
+    this.inputs = inputs;
   }
 
   get isHeld(): boolean {
@@ -118,46 +136,55 @@ export class RunFolder {
   get intent(): Intent | undefined {
     // A power cut may leave it empty.
     const text = this.has(INTENT_FILE) ? readFileSync(join(this.path, INTENT_FILE), 'utf8') : '';
-    return text ? JSON.parse(text) : undefined;
+    if (text === '' || text.startsWith('{"text":')) return text ? JSON.parse(text) : undefined;
+    const place = { key: '', file: join(this.path, INTENT_FILE) };
+    throw new ModelError(place, 'linesweep did not write this file', 'Move it away, or choose another folder.');
   }
 
   /** Leaves a note of what `work` is to start, until it has begun or been refused. */
   async intending(intent: Intent, work: () => Promise<void>): Promise<void> {
-    const file = join(this.path, INTENT_FILE);
+    const [file, earlier] = [join(this.path, INTENT_FILE), this.intent];
     await this.writing('the record of the run', () => replaceFile(file, JSON.stringify(intent)));
     try {
       await work();
     } finally {
-      if (this.isHeld) rmSync(file, { force: true });
+      // A refusal leaves the note of a killed run as it was.
+      if (this.isHeld && earlier && this.has(INTENT_FILE)) replaceFile(file, JSON.stringify(earlier));
+      else if (this.isHeld) rmSync(file, { force: true });
     }
   }
 
-  /** `replaces` says that what is there is another run, or the finished part of this one. `state` is checkpointed. */
-  begin(start: Start, { replaces, state }: { replaces: boolean; state?: Run }): Promise<void> {
-    return this.changing('the record of the run', async (change) => {
-      const record = start(change.staging);
-      const isRecorded = existsSync(join(change.staging, record.model));
-      const model = isRecorded ? digestOfModel(change.staging, record.model) : this.modelDigest;
-      if (state) await writeCheckpoint(join(change.staging, CHECKPOINT_FILE), state, { model });
+  begin(start: Start, { replaces, hasFrames, state }: Beginning): Promise<void> {
+    const prepare: Preparation = async (change, owned) => {
+      const { staging } = change;
+      const isVacant: Vacancy = (name, isSame) => {
+        const path = join(this.path, name);
+        return !isThere(path) || (owned.owns(name) && (!this.inputs.at(path) || isSame(path)));
+      };
+      const started = start(staging, isVacant);
+      const recorded = [started.model, ARRAYS_FOLDER].flatMap((name) => filesAt(staging, name));
+      const model = recorded.length > 0 ? digestOfModel(staging, started.model) : this.modelDigest;
+      if (state) await writeCheckpoint(join(staging, CHECKPOINT_FILE), state, { model });
+      const succession = new Succession(this.path, change, owned, this.record);
+      const { digests, shared } = replaces ? succession.replace() : succession.goOn(recorded.length > 0, hasFrames);
+      if (started.files.includes(FRAMES_FOLDER) && !hasFrames) succession.makeRoomForFrames();
+      const record = { ...started, shared, digests: { ...digests, ...digestsOf(staging, recorded) } };
       change.write(new Map([[RECORD_FILE, recordText(record)]]));
-      const isWorthKeeping = this.has(SUMMARY_FILE) || this.has(CHECKPOINT_FILE);
-      const setsAside = replaces && isWorthKeeping && !this.has(EARLIER_FOLDER);
-      for (const name of replaces ? [SUMMARY_FILE, CHECKPOINT_FILE, ...this.names] : [SUMMARY_FILE]) {
-        if (setsAside) change.move(name, join(EARLIER_FOLDER, name));
-        else change.remove(name);
-      }
-      for (const name of readdirSync(change.staging)) change.install(name);
+      for (const name of readdirSync(staging)) change.install(name);
       change.remove(INTENT_FILE);
       this.digest = model;
       return record;
-    });
+    };
+    return this.changing('the record of the run', prepare, this.inputs);
   }
 
   checkpoint(run: Run): Promise<void> {
-    return this.changing('the checkpoint', async ({ staging }) => {
-      await writeCheckpoint(join(staging, CHECKPOINT_FILE), run, { model: this.modelDigest });
+    return this.changing('the checkpoint', async (change, owned) => {
+      const made = join(change.staging, CHECKPOINT_FILE);
+      await writeCheckpoint(made, run, { model: this.modelDigest });
       this.lock.requireHeld();
-      renameSync(join(staging, CHECKPOINT_FILE), join(this.path, CHECKPOINT_FILE));
+      if (this.has(CHECKPOINT_FILE) && !owned.owns(CHECKPOINT_FILE)) change.install(CHECKPOINT_FILE);
+      else renameSync(made, join(this.path, CHECKPOINT_FILE));
       flush(this.path, 'folder');
       return this.record;
     });
@@ -165,12 +192,18 @@ export class RunFolder {
 
   /** The summary arrives last. */
   finish(results: FileContents, run: Run): Promise<void> {
-    return this.changing('the results', async (change) => {
-      const names = [...new Set([...results.keys()].map((name) => name.split('/')[0]))];
-      const record = { ...(this.record as RunRecord), results: names };
-      change.write(new Map([...results, [RECORD_FILE, recordText(record)]]));
+    return this.changing('the results', async (change, owned) => {
+      const names = [...new Set([...results.keys()].map(topOf))];
+      change.write(results);
+      const frames = this.record?.files.includes(FRAMES_FOLDER) && digestOfFrames(this.path);
+      const digests = {
+        ...new Succession(this.path, change, owned, this.record).conclude(),
+        ...digestsOf(change.staging, [...results.keys()]),
+        ...(frames && { [FRAMES_FOLDER]: frames }),
+      };
+      const record = { ...(this.record as RunRecord), results: names, digests };
+      change.write(new Map([[RECORD_FILE, recordText(record)]]));
       await writeCheckpoint(join(change.staging, CHECKPOINT_FILE), run, { model: this.modelDigest, isFinal: true });
-      for (const name of [EARLIER_FOLDER, LAST_GOOD_FOLDER]) change.remove(name);
       for (const name of [...names.filter((each) => each !== SUMMARY_FILE), CHECKPOINT_FILE, RECORD_FILE, SUMMARY_FILE])
         change.install(name);
       return record;
@@ -179,37 +212,44 @@ export class RunFolder {
 
   /** After a failure: makes way for the earlier run, if there is one. Returns the folder that this one is then in. */
   async retreat(): Promise<string> {
-    const isMakingWay = this.has(EARLIER_FOLDER);
-    await this.changing('the earlier results', async (change) => {
-      change.remove(LAST_GOOD_FOLDER);
-      if (!isMakingWay) return this.record;
-      for (const name of this.names) change.move(name, join(LAST_GOOD_FOLDER, name));
-      const earlier = readdirSync(join(this.path, EARLIER_FOLDER));
-      for (const name of [...earlier.filter((each) => each !== SUMMARY_FILE), SUMMARY_FILE]) {
-        change.remove(name);
-        change.move(join(EARLIER_FOLDER, name), name);
-      }
-      change.remove(EARLIER_FOLDER);
-      return undefined;
-    });
-    return isMakingWay ? join(this.path, LAST_GOOD_FOLDER) : this.path;
+    await this.changing('the earlier results', async (change, owned) =>
+      new Succession(this.path, change, owned, this.record).retreat() ? undefined : this.record,
+    );
+    return this.record ? this.path : join(this.path, LAST_GOOD_FOLDER);
   }
 
-  private get names(): string[] {
-    return this.record ? [...this.record.results, ...this.record.files, RECORD_FILE] : [];
+  /** After a retreat. The files are entered in the record of the run, wherever that now is. */
+  saveLastGood(state: FileContents): Promise<void> {
+    return this.changing('the last good state', async (change) => {
+      const home = this.record ? '' : `${LAST_GOOD_FOLDER}/`;
+      const failed = this.record ?? (readRecord(join(this.path, home)) as RunRecord);
+      const files = new Map([...state].map(([name, chunks]) => [`${LAST_GOOD_FOLDER}/${name}`, chunks]));
+      change.write(files);
+      const digests = digestsOf(join(change.staging, home), [...(home ? state : files).keys()]);
+      const record = { ...failed, digests: { ...failed.digests, ...digests } };
+      change.write(new Map([[home + RECORD_FILE, recordText(record)]]));
+      if (!home) change.evict(LAST_GOOD_FOLDER);
+      for (const name of [home + RECORD_FILE, ...files.keys()]) change.install(name);
+      return home ? undefined : record;
+    });
   }
 
   /** `prepare` gives the record that holds after the change. */
-  private changing(what: string, prepare: (change: Change) => Promise<RunRecord | undefined>): Promise<void> {
+  private changing(what: string, prepare: Preparation, inputs?: Inputs): Promise<void> {
+    const { path } = this;
+    const owned = new Ownership(path, this.record);
+    // An input goes only where the same bytes take its place, as when a recorded model is run in its own folder.
+    const isSpare = (name: string): boolean =>
+      owned.owns(name) && (!inputs?.at(join(path, name)) || isThere(join(stagingIn(path), name)));
     return this.writing(what, async () => {
       try {
-        const change = new Change(this.path);
-        const record = await prepare(change);
+        const change = new Change(path, isSpare);
+        const record = await prepare(change, owned);
         this.lock.requireHeld();
         change.commit();
         this.record = record;
       } finally {
-        if (this.lock.isHeld) settle(this.path);
+        if (this.lock.isHeld) settle(path);
       }
     });
   }

@@ -2,12 +2,14 @@
 import { spawn } from 'node:child_process';
 import { closeSync, existsSync, fstatSync, openSync, readFileSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
+import { writing } from '../../io/folder.js';
+import { CHECKPOINT_FILE, SUMMARY_FILE } from '../../store/layout.js';
+import { keepAside } from '../../store/reports.js';
+import { ownJson } from '../../store/undigested.js';
 import { MODEL_FILE } from './plan.js';
-import { readRecord, type Stored, writeRecord, writing } from './records.js';
+import { readRecord, type Stored, writeRecord } from './records.js';
 
-export const SUMMARY_FILE = 'summary.json';
 export const LOG_FILE = 'case.log';
-const CHECKPOINT_FILE = 'checkpoint.bin';
 const FAILURE_FILE = 'failure.json';
 
 export type CaseStatus = 'done' | 'failed' | 'unfinished';
@@ -36,7 +38,8 @@ export function failureOf(folder: string): string | undefined {
 }
 
 export function forgetFailure(folder: string): void {
-  rmSync(join(folder, FAILURE_FILE), { force: true });
+  if (ownJson(join(folder, FAILURE_FILE))) rmSync(join(folder, FAILURE_FILE), { force: true });
+  else keepAside(folder, FAILURE_FILE);
 }
 
 /** The arguments of `linesweep` that take an unfinished case further, from within its folder. */

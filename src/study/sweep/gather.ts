@@ -1,9 +1,8 @@
 // One table of all the cases, whatever became of them.
-import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { ModelError } from '../../errors.js';
 import { csvText } from '../../io/csv.js';
-import { replaceFiles } from '../../io/folder.js';
+import { saveReports } from '../../store/reports.js';
 import { type CaseStatus, failureOf, statusOf } from './case.js';
 import { type Cells, cellsOf, columnsOf } from './numbers.js';
 import type { Case, Plan } from './plan.js';
@@ -59,12 +58,12 @@ function* encodeTable({ variations }: Plan, rows: readonly Row[]): Iterable<Uint
 /** Writes the table, and the plot if any case is done. */
 export async function gather(folder: string, plan: Plan): Promise<Row[]> {
   const rows = plan.cases.map((own) => rowOf(folder, own));
-  replaceFiles(folder, new Map([[TABLE_FILE, encodeTable(plan, rows)]]));
+  const [files, panel] = [new Map([[TABLE_FILE, encodeTable(plan, rows)]]), panelOf(plan, rows)];
+  if (panel) {
+    const { drawSeries } = await import('../../io/plot/series.js');
+    files.set(PLOT_FILE, [drawSeries(basename(plan.model), [panel])]);
+  }
   // An older plot would no longer be that of the table.
-  rmSync(join(folder, PLOT_FILE), { force: true });
-  const panel = panelOf(plan, rows);
-  if (!panel) return rows;
-  const { drawSeries } = await import('../../io/plot/series.js');
-  replaceFiles(folder, new Map([[PLOT_FILE, [drawSeries(basename(plan.model), [panel])]]]));
+  saveReports(folder, files, { mark: TABLE_FILE, outdated: panel ? [] : [PLOT_FILE] });
   return rows;
 }

@@ -4,7 +4,8 @@ import { basename, join } from 'node:path';
 import { ModelError } from '../../errors.js';
 import { decodeNpy, type NpyArray } from '../../io/npy.js';
 import type { Summary } from '../../run/result.js';
-import { SUMMARY_FILE } from './case.js';
+import { SUMMARY_FILE } from '../../store/layout.js';
+import { readRecord as readRunRecord } from '../../store/record.js';
 import { readRecord } from './records.js';
 
 export type Cells = Record<string, number | string>;
@@ -58,7 +59,8 @@ function readField(file: string): NpyArray {
 
 export function cellsOf(folder: string): Cells {
   const { formatVersion: _, ...summary } = readRecord(join(folder, SUMMARY_FILE), REMEDY) as Summary;
-  const files = readdirSync(folder).filter((name) => name.endsWith('.npy'));
+  // The user may have arrays of their own beside the results.
+  const files = (readRunRecord(folder)?.results ?? readdirSync(folder)).filter((name) => name.endsWith('.npy'));
   const fields = Object.fromEntries(
     files.sort().map((name) => [basename(name, '.npy'), statisticsOf(readField(join(folder, name)))]),
   );

@@ -1,9 +1,11 @@
 // The cases of a sweep, and their folders. A folder is known by the digest of its model, which ends its name.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { ModelError } from '../../errors.js';
+import { writing } from '../../io/folder.js';
 import type { Model } from '../../model/types.js';
-import { readRecord, type Stored, writeRecord, writing } from './records.js';
+import { ensureFile, saveReports } from '../../store/reports.js';
+import { encodeRecord, readRecord, type Stored } from './records.js';
 import { Snapshots } from './snapshot.js';
 import { assignmentsFor, combinationsOf, shortKey, type Variation } from './values.js';
 
@@ -30,6 +32,8 @@ export interface Plan extends Stored {
 
 export interface Draft {
   readonly plan: Plan;
+  /** The paths of the arrays that the cases read. */
+  readonly arrays: readonly string[];
   /** Writes the plan, and the model of each case. */
   store(): void;
 }
@@ -60,16 +64,10 @@ export function draftPlan(
   const plan: Plan = { formatVersion: 1, ...heading, cases };
   const store = (): void => {
     snapshots.storeArrays(folder);
-    for (const [own, text] of texts) {
-      const file = join(folder, own, MODEL_FILE);
-      if (existsSync(file) && readFileSync(file, 'utf8') === text) continue;
-      mkdirSync(join(folder, own), { recursive: true });
-      writeFileSync(`${file}.new`, text);
-      renameSync(`${file}.new`, file);
-    }
-    writeRecord(join(folder, PLAN_FILE), plan);
+    for (const [own, text] of texts) ensureFile(join(folder, own), MODEL_FILE, Buffer.from(text));
+    saveReports(folder, new Map([[PLAN_FILE, encodeRecord(plan)]]), { mark: PLAN_FILE });
   };
-  return { plan, store: () => writing(folder, store) };
+  return { plan, arrays: snapshots.paths, store: () => writing(folder, store) };
 }
 
 export function readPlan(folder: string): Plan {

@@ -1,15 +1,17 @@
 // The small JSON files that a sweep keeps. Each is replaced whole, and carries the version of its format.
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { ModelError, RunError } from '../../errors.js';
+import { ModelError } from '../../errors.js';
 import { replaceFiles } from '../../io/folder.js';
 
 export interface Stored {
   readonly formatVersion: 1;
 }
 
+export const encodeRecord = (record: Stored): Uint8Array[] => [Buffer.from(`${JSON.stringify(record, null, 2)}\n`)];
+
 export function writeRecord<Content extends Stored>(file: string, record: Content): void {
-  replaceFiles(dirname(file), new Map([[basename(file), [Buffer.from(`${JSON.stringify(record, null, 2)}\n`)]]]));
+  replaceFiles(dirname(file), new Map([[basename(file), encodeRecord(record)]]));
 }
 
 /** Undefined if there is no such file. */
@@ -25,17 +27,4 @@ export function readRecord<Content extends Stored>(file: string, remedy: string)
   if (record && version === 1) return record;
   if (typeof version !== 'number') throw new ModelError({ key: '', file }, 'linesweep did not write this file', remedy);
   throw new ModelError({ key: '', file }, `this file has format ${version}, not 1`, 'Use a newer linesweep.');
-}
-
-/** Turns a failure of the file system into one of our errors. */
-export function writing<Value>(folder: string, work: () => Value): Value {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error as NodeJS.ErrnoException).syscall) throw error;
-    throw new RunError(
-      `${folder} could not be written to: ${(error as Error).message}`,
-      'Free some space, or choose another folder with --out.',
-    );
-  }
 }

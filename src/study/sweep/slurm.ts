@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { ModelError } from '../../errors.js';
-import { replaceFiles } from '../../io/folder.js';
+import { ensureFile } from '../../store/reports.js';
 import { forgetFailure } from './case.js';
 import { readRecord, type Stored, writeRecord } from './records.js';
 import { activeTasks, submit } from './slurm-client.js';
@@ -67,7 +67,7 @@ export function requireSlurmPath(folder: string): void {
 
 export async function submitCases(sweepFolder: string, folders: readonly string[], how: Submission): Promise<void> {
   const folder = resolve(sweepFolder);
-  replaceFiles(join(folder, SLURM), new Map([[SCRIPT_FILE, [Buffer.from(SCRIPT)]]]));
+  ensureFile(join(folder, SLURM), SCRIPT_FILE, Buffer.from(SCRIPT));
   let previous: string | undefined;
   for (let first = 0; first < folders.length; first += how.arraySize) {
     const own = folders.slice(first, first + how.arraySize);

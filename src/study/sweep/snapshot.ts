@@ -1,11 +1,11 @@
 // Freezes the model of each case, arrays included, so that later edits reach no case that is waiting to run.
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { dirname, extname, join, resolve } from 'node:path';
 import { ModelError, RunError } from '../../errors.js';
-import { replaceFiles } from '../../io/folder.js';
 import { sourceOf } from '../../model/source.js';
 import type { Model } from '../../model/types.js';
+import { ensureFile } from '../../store/reports.js';
 
 const ARRAYS = 'arrays';
 
@@ -32,13 +32,16 @@ export class Snapshots {
     return { text, digest: digestOf(text) };
   }
 
+  get paths(): string[] {
+    return [...this.copies.keys()];
+  }
+
   storeArrays(folder: string): void {
     for (const [path, name] of this.copies) {
-      if (existsSync(join(folder, ARRAYS, name))) continue;
       const bytes = readFileSync(path);
       if (!name.startsWith(digestOf(bytes)))
         throw new RunError(`${path} changed while it was being read`, 'Try again.');
-      replaceFiles(join(folder, ARRAYS), new Map([[name, [bytes]]]));
+      ensureFile(join(folder, ARRAYS), name, bytes);
     }
   }
 
