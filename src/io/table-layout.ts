@@ -1,7 +1,7 @@
 // Finds the numbers in a text file, among its titles, headings, comments and empty rows.
 import { LIMITS } from '../limits.js';
 import { FileError } from './file-error.js';
-import { findSeparator, isMissing, isNumber, type Separator, splitCells } from './table-cells.js';
+import { findSeparator, isMissing, isNumber, readCell, type Separator, splitCells } from './table-cells.js';
 
 export interface Line {
   /** Counted from 1. */
@@ -14,6 +14,10 @@ export interface Layout {
   readonly rows: readonly Line[];
   /** Titles, headings and notes. */
   readonly skipped: readonly Line[];
+  /** The one of those that heads the columns with numbers. */
+  readonly numbered?: Line;
+  /** Those before the first row, without their marks. */
+  readonly comments: readonly Line[];
   readonly doubts: readonly string[];
 }
 
@@ -34,7 +38,7 @@ export function cellsOf({ number, text }: Line, separator: Separator): string[] 
   throw new FileError(`line ${number} has over ${LIMITS.tableSide} cells`, SAVE_AS_NPY);
 }
 
-function linesWithContent(text: string): Line[] {
+function linesWithContent(text: string, comments: Line[]): Line[] {
   const all = text.split(/\r\n?|\n/, LIMITS.tableSide + 2);
   if (all.length > LIMITS.tableSide + 1)
     throw new FileError(`the file has over ${LIMITS.tableSide} lines`, SAVE_AS_NPY);
@@ -43,6 +47,8 @@ function linesWithContent(text: string): Line[] {
     const comment = /[#%!/`]/.test(whole) ? whole.search(COMMENT) : -1;
     const content = comment < 0 ? whole : whole.slice(0, comment);
     if (!EMPTY_ROW.test(content)) lines.push({ number: at + 1, text: content });
+    else if (comment >= 0 && lines.length < MOST_TEXT_LINES)
+      comments.push({ number: at + 1, text: whole.replace(/^[\s#%!/]+/, '') });
   }
   return lines;
 }
@@ -68,17 +74,27 @@ function separatorOf(lines: readonly Line[], doubts: string[]): Separator {
   return '';
 }
 
+/** NaN for any other text. */
+export function headingNumber(cell: string): number {
+  const value = readCell(cell, cell.includes('.') ? '.' : ',');
+  return typeof value === 'number' ? value : Number.NaN;
+}
+
 /** pandas and spreadsheets head the columns with their numbers or coordinates, after a corner that is no number. */
 function isNumberedHeading([corner, ...cells]: string[], [below]: string[]): boolean {
   if (isNumber(corner) || isMissing(corner) || /\d/.test(corner) || below === '') return false;
-  const values = cells.map((cell) => (cell === '' ? Number.NaN : Number(cell.replace(',', '.'))));
+  const values = cells.slice(0, cells.findLastIndex(Boolean) + 1).map(headingNumber);
   if (values.length < 3) return corner === '' && values[0] === 0;
   const step = values[1] - values[0];
+  // After a corner that could not be a damaged cell, they may be uneven.
+  const isMonotonic = values.every((value, at) => at === 0 || (value - values[at - 1]) * step > 0);
+  if (isMonotonic && /^(?:\p{L}(?: ?[\\/] ?\p{L})?)?$/u.test(corner)) return true;
   return values.every((value, at) => at === 0 || Math.abs(value - values[at - 1] - step) < 0.01 * step);
 }
 
 export function layOut(text: string): Layout {
-  const lines = linesWithContent(text);
+  const comments: Line[] = [];
+  const lines = linesWithContent(text, comments);
   if (lines.length === 0) throw new FileError('the file is empty', 'Export it again.');
   const doubts: string[] = [];
   const [, declared] = /^"?sep=(.)"?\s*$/i.exec(lines[0].text) ?? [];
@@ -111,11 +127,21 @@ export function layOut(text: string): Layout {
       'Save the array with writematrix.',
     );
   }
-  const doubtful = skipped.filter(
-    (line) => line.number > lines[first].number || cellsOf(line, separator).some((cell) => /^\W{0,2}\d/.test(cell)),
-  );
+  const isNumbered =
+    first > 0 && cells(first - 1).length === cells(first).length && isNumberedHeading(cells(first - 1), cells(first));
+  const numbered = isNumbered ? lines[first - 1] : undefined;
+  const holdsNumbers = (line: Line): boolean =>
+    line !== numbered && cellsOf(line, separator).some((cell) => /^\W{0,2}\d/.test(cell));
+  const doubtful = skipped.filter((line) => line.number > lines[first].number || holdsNumbers(line));
   if (doubtful.length > 0) doubts.push(`${describeLines(doubtful)} skipped as text, not read as data`);
-  return { separator, rows: lines.slice(first, end), skipped, doubts };
+  return {
+    separator,
+    rows: lines.slice(first, end),
+    skipped,
+    numbered,
+    comments: comments.filter(({ number }) => number < lines[first].number),
+    doubts,
+  };
 }
 
 /** The subject of a sentence about these lines, with its verb. */

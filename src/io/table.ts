@@ -3,6 +3,7 @@ import { LIMITS } from '../limits.js';
 import { decodeText } from './encoding.js';
 import { FileError } from './file-error.js';
 import { type DecimalMark, isMissing, isNumber, isUndecided, readCell } from './table-cells.js';
+import { type Heading, headingsOf } from './table-headings.js';
 import { cellsOf, describeLines, type Layout, layOut, quoted } from './table-layout.js';
 
 export interface Table {
@@ -14,6 +15,10 @@ export interface Table {
   doubts: string[];
   /** Which lines were taken for titles or headings, as a clause. */
   skipped?: string;
+  headings: Heading[];
+  lineOf(row: number): number;
+  /** The cells of a row as they were written. */
+  textOf(row: number): string[];
 }
 
 /** The first cell that can be read in only one way decides. */
@@ -119,5 +124,8 @@ export function decodeTable(bytes: Uint8Array): Table {
     im,
     doubts,
     skipped: skipped.length > 0 ? `${describeLines(skipped)} skipped as text` : undefined,
+    headings: headingsOf(layout, from, to),
+    lineOf: (row) => rows[row].number,
+    textOf: (row) => cellsOf(rows[row], separator).slice(from, to),
   };
 }

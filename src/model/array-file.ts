@@ -3,7 +3,7 @@ import { inNode, nodeModule } from '../../kernels/platform.js';
 import { readAtMost } from '../io/bounded-read.js';
 import { FileError } from '../io/file-error.js';
 import { LIMITS } from '../limits.js';
-import type { FileArray } from './array-fit.js';
+import type { FileArray, WithoutLabels } from './array-fit.js';
 import { type Path, type Source, sourceOf } from './source.js';
 
 /** By how the file starts. */
@@ -29,8 +29,11 @@ async function decodeFile(file: string, name: string): Promise<FileArray> {
   }
   const other = OTHER_FORMATS.find(([signature]) => start.startsWith(signature));
   if (other) throw new FileError(`the file is ${other[1]}, not .npy or text`, other[2]);
-  const { doubts, skipped, ...array } = (await import('../io/table.js')).decodeTable(bytes);
-  return { ...array, origin: { name, doubts, skipped, isText: true } };
+  const [{ decodeTable }, { Labels }] = await Promise.all([import('../io/table.js'), import('./array-labels.js')]);
+  const table = decodeTable(bytes);
+  const { shape, re, im, doubts, skipped } = table;
+  const withoutLabels: WithoutLabels = (...grid) => new Labels(table, ...grid).removed();
+  return { shape, re, im, origin: { name, doubts, skipped, isText: true, withoutLabels } };
 }
 
 export async function readArrayFile(

@@ -1,7 +1,12 @@
 // Lays an array from a file on the grid: a row or a column on one axis, and a table without its column of positions.
+import { FileError } from '../io/file-error.js';
 import type { NpyArray } from '../io/npy.js';
-import { type Axis, coordinates } from './grid.js';
+import type { ModelNames } from './array-headings.js';
+import type { Axis } from './grid.js';
 import type { Path, Source } from './source.js';
+
+/** For a grid of one or two axes. It throws FileError. */
+export type WithoutLabels = (axes: readonly Axis[], names: ModelNames, warn: (doubt: string) => void) => NpyArray;
 
 export interface FileArray extends NpyArray {
   readonly origin?: {
@@ -10,43 +15,15 @@ export interface FileArray extends NpyArray {
     readonly doubts: readonly string[];
     /** Which lines were taken for titles or headings, as a clause. */
     readonly skipped?: string;
+    /** It comes with a table, so that a model with none does not load the code. */
+    readonly withoutLabels?: WithoutLabels;
   };
-}
-
-const COUNT = 'a count';
-
-/** What `values` are to the axis, if they do no more than label its nodes. */
-function labelsOf(values: Float64Array, axis: Axis): string | undefined {
-  if (values.length !== axis.points) return undefined;
-  // Printed coordinates are rounded.
-  const isCoordinate = coordinates(axis).every((at, node) => Math.abs(values[node] - at) < 0.01 * axis.spacing);
-  if (isCoordinate) return `the coordinates of ${axis.name}`;
-  return [0, 1].some((first) => values.every((value, node) => value === first + node)) ? COUNT : undefined;
-}
-
-/** A table that is one column or one row too large, without that column or row if it only labels the nodes. */
-function withoutLabels(table: FileArray, axes: readonly Axis[], warn: (doubt: string) => void): NpyArray {
-  let array: NpyArray = table;
-  for (const side of [1, 0]) {
-    const { shape, re, im } = array;
-    const [size, labelled] = axes.length === 1 ? [1, axes[0]] : [axes[side].points, axes[1 - side]];
-    if (shape[side] !== size + 1) continue;
-    const isLabel = (_: number, at: number): boolean => (side === 1 ? at % shape[1] === 0 : at < shape[1]);
-    const labels = im?.filter(isLabel).some(Boolean) ? undefined : labelsOf(re.filter(isLabel), labelled);
-    // On two axes, the edge of u = x + y is as like the coordinates as a label is, so more evidence is needed.
-    const isSetApart =
-      side === 1 ? table.origin?.skipped !== undefined : labels === COUNT && !re.every(Number.isInteger);
-    if (!labels || (axes.length === 2 && !isSetApart)) continue;
-    warn(`the first ${side === 1 ? 'column' : 'row'} is ${labels}, and was not read as data`);
-    const rest = (values: Float64Array): Float64Array => values.filter((value, at) => !isLabel(value, at));
-    array = { shape: shape.with(side, size), re: rest(re), im: im && rest(im) };
-  }
-  return array;
 }
 
 export function fitToGrid(
   given: FileArray,
   axes: readonly Axis[],
+  names: ModelNames,
   path: Path,
   source: Source,
   warnings: Set<string>,
@@ -55,7 +32,12 @@ export function fitToGrid(
   if (!origin) return given;
   const warn = (doubt: string): void => void warnings.add(`${origin.name}: ${doubt}.`);
   origin.doubts.forEach(warn);
-  const array = origin.isText && [1, 2].includes(axes.length) ? withoutLabels(given, axes, warn) : given;
+  let array: NpyArray = given;
+  try {
+    if (origin.withoutLabels && [1, 2].includes(axes.length)) array = origin.withoutLabels(axes, names, warn);
+  } catch (error) {
+    throw error instanceof FileError ? source.error(path, `${origin.name}: ${error.message}`, error.remedy) : error;
+  }
   const isVector = array.shape.length === 2 && array.shape.includes(1);
   const shape = axes.length === 1 && isVector ? [array.re.length] : array.shape;
   const fits = shape.length === axes.length && axes.every(({ points }, at) => [points, 1].includes(shape[at]));
@@ -66,7 +48,8 @@ export function fitToGrid(
     return { ...array, shape };
   }
   const grid = axes.map(({ points }) => points).join(', ');
-  const shapes = `the array has shape (${given.shape.join(', ')}), but the grid has (${grid})`;
+  const unlabelled = `${array.shape}` === `${given.shape}` ? '' : ' without its labels';
+  const shapes = `the array has shape (${array.shape.join(', ')})${unlabelled}, but the grid has (${grid})`;
   const order = axes.map(({ name }) => name).join(', ');
   const remedy =
     origin.isText && axes.length > 2

@@ -124,7 +124,15 @@ export class Scope {
   private value(data: Data, path: Path): Value {
     if (typeof data === 'number') return z.complex(data);
     if (typeof data === 'string') return this.formula(data, path, 'expression').value;
-    const array = fitToGrid(this.arrays.get(data) as NpyArray, this.axes, path, this.source, this.findings.warnings);
+    const names = { time: this.timeName, axes: this.axisNames, fields: fieldNames(this.model) };
+    const array = fitToGrid(
+      this.arrays.get(data) as NpyArray,
+      this.axes,
+      names,
+      path,
+      this.source,
+      this.findings.warnings,
+    );
     return arrayOnGrid(array, this.axes, path, this.source);
   }
 

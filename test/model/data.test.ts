@@ -130,9 +130,10 @@ test.each([
   ['a row', '7,8.5,9', [3], LINE, /^$/],
   ['a column in .npy', npy([3, 1]), [3], LINE, /^$/],
   ['two arrays in one .npy', Buffer.concat([npy([3]), npy([3])]), [3], LINE, /152 bytes after the first array/],
-  ['positions and values', 'x,u\n0,7\n0.5,8.5\n1,9\n', [3], LINE, /first column is the coordinates of x/],
-  ['whole positions and values', 'n,u\n1,7\n2,8\n3,9\n', [3], [7, 8, 9], /first column is a count/],
-  ['a data frame', ',0,1,2\n0,1.5,2,3\n1,4,5,6\n2,7,8,9\n', [3, 3], SQUARE, /skipped.*\n.*first column is a count/],
+  ['positions and values', 'x,u\n0,7\n0.5,8.5\n1,9\n', [3], LINE, /^$/],
+  ['the same with no heading', '0,7\n0.5,8.5\n1,9\n', [3], LINE, /first column is the coordinates of x/],
+  ['whole positions and values', 'n,u\n1,7\n2,8\n3,9\n', [3], [7, 8, 9], /^$/],
+  ['a data frame', ',0,1,2\n0,1.5,2,3\n1,4,5,6\n2,7,8,9\n', [3, 3], SQUARE, /^$/],
   ['numbered columns', '0,1,2\n1.5,2,3\n4,5,6\n7,8,9\n', [3, 3], SQUARE, /first row is a count/],
   ['one row for two axes', '7,8.5,9', [4, 3], LINE, /one value along x/],
 ])('%s', async (_, contents, points, values, warning) => {
@@ -142,7 +143,7 @@ test.each([
 test.each([
   ['title\n1\n2\n', [3], /shape \(2, 1\), but the grid has \(3\); line 1 \("title"\) was skipped/],
   ['1 2 3\n4 5 6\n7 8 9\n1 2 3\n', [3, 4], /shape \(4, 3\), but the grid has \(3, 4\). Transpose/],
-  ['0 1 2 3\n0.5 1.5 2.5 3.5\n1 2 3 4\n', [3, 3], /shape \(3, 4\), but the grid has \(3, 3\)/],
+  ['0 1 2 3\n0.5 1.5 2.5 3.5\n1 2 3 4\n', [3, 3], /column 1 may be a label, or the first of 4 columns for the 3 nodes/],
   ['0.1,7\n0.5,8\n0.7,9\n', [3], /shape \(3, 2\)/],
   ['1 2 3', [3, 3, 3], /save the array as .npy/],
   ['1\nx\n3\n', [3], /initial.u: .*u.dat: line 2, column 1/],
