@@ -1,14 +1,12 @@
 // Saves the memory of a run. Fields go to the file a row at a time, with no copy of them on the cpu back end.
 import { createHash } from 'node:crypto';
 import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import type { DeviceBuffer, DirectView, FloatArray } from '../../kernels/backend.js';
 import { stridesOf } from '../../kernels/space.js';
 import { bytesOf } from '../io/frame.js';
 import type { Memory, Remembering } from '../memory.js';
 import {
   BLOCK_BYTES,
-  digestOf,
   encodeValue,
   fieldName,
   type Index,
@@ -19,6 +17,7 @@ import {
   type StoredArray,
   VERSION,
 } from './checkpoint-format.js';
+import type { Digests } from './files.js';
 
 class Output {
   position = 0;
@@ -128,22 +127,22 @@ class Saver {
   }
 }
 
-/** `model` is a digest. A final checkpoint leaves the fields to the results, which must be beside `path` already. */
+/** `model` is a digest. A final checkpoint leaves the fields to the `results`. */
 export async function writeCheckpoint(
   path: string,
   run: Remembering<Promise<void>>,
-  { model, isFinal = false }: { model: string; isFinal?: boolean },
+  { model, results }: { model: string; results?: Digests },
 ): Promise<void> {
   const descriptor = openSync(path, 'w');
   try {
     const [output, index]: [Output, Index] = [new Output(descriptor), { model, values: {}, planes: {}, files: {} }];
     output.put(SIGNATURE);
     output.put(Uint32Array.of(VERSION));
-    const saver = new Saver(output, index, isFinal);
+    const saver = new Saver(output, index, results !== undefined);
     await run.remember(saver.memory(''));
     await saver.putBuffers();
     for (const { shared } of Object.values(index.planes))
-      if (shared) index.files[shared.file] ??= digestOf(join(dirname(path), shared.file));
+      if (shared && results) index.files[shared.file] = results[shared.file];
     const text = Buffer.from(JSON.stringify(index));
     output.put(text);
     output.put(Uint32Array.of(text.length));

@@ -68,6 +68,12 @@ export class Inputs {
     }
   }
 
+  /** Of an earlier run's files, which otherwise go. */
+  tellSpared(folder: string, names: readonly string[]): void {
+    for (const path of names.map((name) => join(folder, name)))
+      if (this.at(path)) process.stderr.write(`${path} stays, since the model reads it.\n`);
+  }
+
   private refuse(folder: string, reason: string, further = ''): never {
     const remedy = `Choose another folder with --out, or give the model a copy of that file. ${further}`;
     throw new ModelError({ key: '', file: `--out ${folder}` }, reason, remedy.trim());

@@ -21,7 +21,7 @@ import type { Model } from '../model/types.js';
 import type { DeviceFacts } from '../run/engine.js';
 import { digestOf } from './checkpoint-format.js';
 import { type Digests, firstFree } from './files.js';
-import { ARRAYS_FOLDER, RECORD_FILE, topOf } from './layout.js';
+import { ARRAYS_FOLDER, INTENT_FILE, RECORD_FILE, topOf } from './layout.js';
 
 /** One start of the command. */
 export interface Leg {
@@ -90,6 +90,19 @@ export function readRecord(folder: string): RunRecord | undefined {
   if ([files, results, earlier, shared].every(Array.isArray) && names.every(isPlainName)) return record as RunRecord;
   const remedy = 'Move it away, or choose another folder.';
   throw new ModelError({ key: '', file }, 'this file is damaged, or linesweep did not write it', remedy);
+}
+
+export function readIntent(folder: string): Intent | undefined {
+  const file = join(folder, INTENT_FILE);
+  const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
+  // A power cut may leave it empty.
+  if (text === '') return undefined;
+  if (text.startsWith('{"text":')) return JSON.parse(text);
+  throw new ModelError(
+    { key: '', file },
+    'linesweep did not write this file',
+    'Move it away, or choose another folder.',
+  );
 }
 
 export async function thisLeg(from: number, device: DeviceFacts): Promise<Leg> {

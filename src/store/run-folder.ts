@@ -1,14 +1,13 @@
 // The folder of a run. A new run sets the results of an earlier one aside, drops them when it finishes, and puts them
 // back if it fails. Each of these is one change, so a kill never leaves a mixture.
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmdirSync, rmSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { BackendError } from '../../kernels/backend.js';
-import { ModelError, RunError } from '../errors.js';
 import { codeOf, flush, replaceFile } from '../io/disk.js';
 import { checkFolder, type FileContents } from '../io/folder.js';
 import type { Remembering } from '../memory.js';
 import { Change, settle, stagingIn } from './change.js';
 import { writeCheckpoint } from './checkpoint-writer.js';
+import { explaining } from './explaining.js';
 import { digestsOf, filesAt, isThere } from './files.js';
 import { digestOfFrames } from './frame-files.js';
 import { Inputs } from './inputs.js';
@@ -25,7 +24,15 @@ import {
 } from './layout.js';
 import { Lock } from './lock.js';
 import { Ownership } from './ownership.js';
-import { digestOfModel, type Intent, type RunRecord, readRecord, recordText, type Vacancy } from './record.js';
+import {
+  digestOfModel,
+  type Intent,
+  type RunRecord,
+  readIntent,
+  readRecord,
+  recordText,
+  type Vacancy,
+} from './record.js';
 import { Succession } from './succession.js';
 
 type Run = Remembering<Promise<void>>;
@@ -42,18 +49,6 @@ interface Beginning {
   readonly hasFrames: boolean;
   /** It is checkpointed. */
   readonly state?: Run;
-}
-
-async function explaining<Value>(what: string, folder: string, work: () => Promise<Value> | Value): Promise<Value> {
-  try {
-    return await work();
-  } catch (error) {
-    if (error instanceof BackendError) throw new RunError(error.message, error.remedy);
-    if (!codeOf(error)) throw error;
-    const isFull = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(codeOf(error) as string);
-    const remedy = isFull ? 'The disk or your quota is full: free some space.' : 'Check the disk and your right to it.';
-    throw new RunError(`${what} could not be written to ${folder}: ${(error as Error).message}`, remedy);
-  }
 }
 
 export class RunFolder {
@@ -134,11 +129,7 @@ export class RunFolder {
 
   /** That of a run which was killed while it was being set up. */
   get intent(): Intent | undefined {
-    // A power cut may leave it empty.
-    const text = this.has(INTENT_FILE) ? readFileSync(join(this.path, INTENT_FILE), 'utf8') : '';
-    if (text === '' || text.startsWith('{"text":')) return text ? JSON.parse(text) : undefined;
-    const place = { key: '', file: join(this.path, INTENT_FILE) };
-    throw new ModelError(place, 'linesweep did not write this file', 'Move it away, or choose another folder.');
+    return readIntent(this.path);
   }
 
   /** Leaves a note of what `work` is to start, until it has begun or been refused. */
@@ -172,6 +163,10 @@ export class RunFolder {
       change.write(new Map([[RECORD_FILE, recordText(record)]]));
       for (const name of readdirSync(staging)) change.install(name);
       change.remove(INTENT_FILE);
+      this.inputs.tellSpared(
+        this.path,
+        owned.names.filter((name) => !isThere(join(staging, name))),
+      );
       this.digest = model;
       return record;
     };
@@ -203,7 +198,7 @@ export class RunFolder {
       };
       const record = { ...(this.record as RunRecord), results: names, digests };
       change.write(new Map([[RECORD_FILE, recordText(record)]]));
-      await writeCheckpoint(join(change.staging, CHECKPOINT_FILE), run, { model: this.modelDigest, isFinal: true });
+      await writeCheckpoint(join(change.staging, CHECKPOINT_FILE), run, { model: this.modelDigest, results: digests });
       for (const name of [...names.filter((each) => each !== SUMMARY_FILE), CHECKPOINT_FILE, RECORD_FILE, SUMMARY_FILE])
         change.install(name);
       return record;

@@ -1,7 +1,7 @@
 // Frames as Zarr, VTK and animations.
 import { deepStrictEqual } from 'node:assert';
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { inflateSync } from 'node:zlib';
 import ndarray from 'ndarray';
@@ -11,11 +11,8 @@ import { vtkFiles } from '../../src/io/vtk.js';
 import { FrameStore } from '../../src/io/zarr.js';
 import { metadataFor, ZarrArray } from '../../src/io/zarr-array.js';
 import { emptyFolder } from '../support/command.js';
-import { testNeeding } from '../support/needs.js';
+import { xarrayTest } from '../support/needs.js';
 import { filesIn } from './support.js';
-
-const hasModules = ['xarray', 'zarr'].every((name) => existsSync(`/usr/lib/python3/dist-packages/${name}`));
-const xarrayTest = testNeeding(hasModules ? undefined : "Debian's python3-xarray and python3-zarr are not installed");
 
 /** Node n holds n·time in `u`, and n·time − i·n in `ψ`. */
 function frameAt(time, lengths, Floats = Float64Array) {

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { test } from 'vitest';
 
 /** A test that needs something this machine may lack: skipped with the reason, but a failure in CI. */
@@ -10,3 +11,8 @@ export function testNeeding(missing) {
       skip(missing);
     });
 }
+
+const hasModules = ['xarray', 'zarr'].every((name) => existsSync(`/usr/lib/python3/dist-packages/${name}`));
+export const xarrayTest = testNeeding(
+  hasModules ? undefined : "Debian's python3-xarray and python3-zarr are not installed",
+);
