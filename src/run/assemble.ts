@@ -10,14 +10,15 @@ import { RunError } from '../errors.js';
 import { factsOf } from '../methods/catalogue.js';
 import type { Problem } from '../model/problem.js';
 import { AdaptiveSteps } from './adaptive-steps.js';
-import { underflowCautions } from './cautions.js';
 import { type Choice, chooseBackend, cpuChoice, DEFAULT_RTOL, openBackend } from './choose-backend.js';
 import { chooseMethod, type MethodChoice } from './choose-method.js';
 import { detailFor } from './detail.js';
 import { Diagnosis } from './diagnosis.js';
+import { RESCALE } from './f32/doubts.js';
 import { FixedSteps, stretchesOf } from './fixed-steps.js';
 import { forcingOf } from './forcing.js';
 import { Gauges, type Measure } from './gauges.js';
+import { gpuObstacle } from './gpu-obstacle.js';
 import { Growth, growthTests } from './growth.js';
 import { SolveGuard } from './guard.js';
 import { GuardedAttempts } from './guarded-attempts.js';
@@ -81,12 +82,16 @@ function refuseInitial(analysis: Analysis, { name, rateOf, initial }: View): nev
   throw problem.source.error(path, `the initial value is not finite${where}`, remedy);
 }
 
-async function requireFiniteRates({ analysis, plan, gauges, diagnosis, spare }: Setting): Promise<void> {
+async function requireFiniteRates({ analysis, plan, gauges, diagnosis, spare, backend }: Setting): Promise<void> {
   const { from, to } = analysis.problem.time;
   if (!plan.euler) return;
   plan.euler(spare, plan.state, from, 1e-9 * (to - from));
   if ((await gauges.sizes(spare)()).every(Number.isFinite)) return;
   const { field, where = '' } = (await diagnosis.singularStart(plan.state, from)) ?? {};
+  if (field === undefined && backend.precision === 'f32') {
+    const reason = 'at the initial state, the equation is finite in f64 but overflows f32';
+    throw analysis.problem.source.error(['solver'], reason, RESCALE);
+  }
   const { formula } = analysis.evolutions.find((each) => each.field.name === field) ?? analysis.evolutions[0];
   const remedy =
     'Look for a division by zero, a vanishing factor of the time derivative, or the root or log of a negative number.';
@@ -169,10 +174,8 @@ async function assembleOn(
   for (const [at, view] of views.entries()) if (!Number.isFinite(sizes[at])) refuseInitial(analysis, view);
 
   const warnings = [...problem.findings.warnings, ...choice.warnings, ...plan.warnings];
-  if (backend.precision === 'f32')
-    warnings.push(...views.flatMap((view, at) => underflowCautions(analysis, view, sizes[at])));
   notes.push(...(choice.reason ? [`The method is ${choice.name}, since ${choice.reason}.`] : []), ...plan.notes);
-  const diagnosis = new Diagnosis(analysis, views, plan.form !== 'explicit');
+  const diagnosis = new Diagnosis(analysis, views, plan.form !== 'explicit', backend.precision);
   const setting = {
     analysis,
     choice,
@@ -213,7 +216,7 @@ async function assembleAs(choice: Choice, analysis: Analysis, method: MethodChoi
 export async function assemble(problem: Problem): Promise<Assembly> {
   const analysis = new Analysis(problem);
   const method = chooseMethod(analysis);
-  const choice = await chooseBackend(problem, method.onHost);
+  const choice = await chooseBackend(problem, method.onHost, () => gpuObstacle(analysis));
   try {
     return await assembleAs(choice, analysis, method).catch((error) => {
       const mayFallBack = error instanceof BackendError && choice.name !== 'cpu' && choice.reason;

@@ -1,26 +1,9 @@
 // What a user should know about a run that is valid but may be less accurate than it looks, however it is discretised.
-import * as z from '../../kernels/expr/complex.js';
-import type { Analysis } from '../discretise/analysis.js';
-import { freeBox } from '../discretise/well-posed.js';
 import { formatNumber } from '../errors.js';
 import type { Axis } from '../model/grid.js';
-import type { View } from './plan.js';
 
-/** Below this, f32 loses digits of a field's differences to underflow. */
-const SMALLEST_F32_FIELD = 1e-25;
 /** A sweep's rounding error can reach ε·√(hD/spacing²) of the increment: here, a thousandth. */
 const STIFFEST_F32_STEP = 1e8;
-
-/** `size` is the largest initial value as the device holds it. */
-export function underflowCautions(analysis: Analysis, { name, rateOf, initial }: View, size: number): string[] {
-  const isLost =
-    size < SMALLEST_F32_FIELD &&
-    analysis.survey.peak(z.magnitude(analysis.mesh.sample(initial)), freeBox(analysis, rateOf ?? name), 'at first')
-      .value > 0;
-  return isLost
-    ? [`${name} is too small for f32, which loses digits below ${SMALLEST_F32_FIELD}. Rescale it, or use f64.`]
-    : [];
-}
 
 /** `stiffness` is the step times D/spacing². */
 export function roundingCautions(stiffness: number): string[] {

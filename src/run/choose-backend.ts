@@ -9,6 +9,9 @@ import type { Placement } from './method-fit.js';
 
 type Problem = Pick<WholeProblem, 'axes' | 'solver' | 'source' | 'time'>;
 
+/** Gives a reason in the model's equations against a GPU. */
+type Obstacle = () => string | undefined;
+
 /** Below this a GPU spends longer on launching kernels than on running them. */
 const NODES_WORTH_A_GPU = 1 << 18;
 
@@ -22,13 +25,13 @@ export interface Choice {
   readonly reason?: string;
 }
 
-async function reasonAgainstGpu({ axes, solver, time }: Problem): Promise<string | undefined> {
+async function reasonAgainstGpu({ axes, solver, time }: Problem, obstacle?: Obstacle): Promise<string | undefined> {
   if (solver.precision === 'f64') return 'a GPU has no f64';
   if (axes.length === 1 || volume(shapeOf(axes)) < NODES_WORTH_A_GPU)
     return 'the grid has too few lines to gain from a GPU';
   const rtol = time.rtol ?? DEFAULT_RTOL[solver.precision ?? 'f64'];
   if (time.steps === undefined && rtol < DEFAULT_RTOL.f32) return `a GPU's f32 cannot be trusted to meet rtol ${rtol}`;
-  return (await hasHardwareGpu()) || hasHardwareWebGl() ? undefined : 'no hardware GPU was found';
+  return (await hasHardwareGpu()) || hasHardwareWebGl() ? obstacle?.() : 'no hardware GPU was found';
 }
 
 async function gpuChoice(backend: 'auto' | 'webgpu' | 'gpujs'): Promise<Choice> {
@@ -54,7 +57,11 @@ export function requireReachable({ time, source }: Problem, precision: Precision
   );
 }
 
-export async function chooseBackend(problem: Problem, onHost?: Placement['onHost']): Promise<Choice> {
+export async function chooseBackend(
+  problem: Problem,
+  onHost?: Placement['onHost'],
+  obstacle?: Obstacle,
+): Promise<Choice> {
   const { solver, source } = problem;
   const { backend = 'auto' } = solver;
   if ((backend === 'webgpu' || backend === 'gpujs') && solver.precision === 'f64') {
@@ -68,7 +75,7 @@ export async function chooseBackend(problem: Problem, onHost?: Placement['onHost
     const remedy = `Use the cpu back end in f64, or ${onHost.otherwise}.`;
     throw source.error(['solver', solver.precision === 'f32' ? 'precision' : 'backend'], onHost.reason, remedy);
   }
-  const against = backend === 'auto' ? (onHost?.reason ?? (await reasonAgainstGpu(problem))) : undefined;
+  const against = backend === 'auto' ? (onHost?.reason ?? (await reasonAgainstGpu(problem, obstacle))) : undefined;
   const choice: Choice = backend === 'cpu' || against ? cpuChoice(problem, against) : await gpuChoice(backend);
   requireReachable(problem, choice.precision);
   return choice;

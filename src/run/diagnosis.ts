@@ -1,4 +1,5 @@
 // Explains a failed run from its last good state, on the host: which field, where, and what to try.
+import type { Precision } from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import type { Expr } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
@@ -8,6 +9,7 @@ import { freeBox } from '../discretise/well-posed.js';
 import { formatNumber, RunError } from '../errors.js';
 import type { StepFailure } from '../methods/failure.js';
 import type { State } from '../methods/system.js';
+import { RESCALE, rangeDoubt } from './f32/doubts.js';
 import { Growth, growthTests } from './growth.js';
 import type { DeviceState, View } from './plan.js';
 
@@ -21,6 +23,7 @@ export class Diagnosis {
     private readonly analysis: Analysis,
     private readonly views: readonly View[],
     private readonly isImplicit: boolean,
+    private readonly precision: Precision,
   ) {}
 
   /** Where an equation cannot be evaluated at the initial state, if anywhere. */
@@ -33,6 +36,8 @@ export class Diagnosis {
     const values = await this.read(state);
     const [from, to] = [t, t + h].map((time) => this.moment(time));
     const when = `${from === to ? `at ${to}` : `between ${from} and ${to}`}, in step ${step}`;
+    const doubt = this.rangeDoubt();
+    if (doubt) return new RunError(`the step failed ${when}: ${doubt}`, RESCALE, t);
     const singular = view && this.singularRate(values, [t, t + h / 2, t + h]);
     if (singular) {
       const reason = `${singular.field} became non-finite (NaN or infinite) ${when}: its equation is not finite${singular.where}`;
@@ -50,7 +55,7 @@ export class Diagnosis {
     const reason = `${name} became non-finite (NaN or infinite) ${when}; before that ${this.peak(name, values)}`;
     return new RunError(
       reason,
-      'Look for a term that is singular then, or for growth past the range of the precision; or use more steps, or rtol.',
+      `Look for a term that is singular then, or for a value past the range of ${this.precision}; or use more steps, or rtol.`,
       t,
     );
   }
@@ -65,6 +70,8 @@ export class Diagnosis {
     growth: number,
   ): Promise<RunError> {
     const shrank = `the step shrank to ${formatNumber(h, 2)} at ${this.moment(t)}`;
+    const doubt = this.rangeDoubt();
+    if (doubt) return new RunError(`${shrank}: ${doubt}`, RESCALE, t);
     if (growth > BLOWN_UP) {
       const reason = `${view.rateOf ?? view.name} blows up: ${shrank}, and ${this.peak(view.rateOf ?? view.name, await this.read(state))}`;
       return new RunError(reason, 'End the run before that time, or check the signs of the nonlinear terms.', t);
@@ -85,6 +92,11 @@ export class Diagnosis {
     const detail = singular ? `the equation of ${singular.field} is not finite${singular.where}` : sizes;
     const remedy = 'The solution may blow up there. If it does not, use more steps, or rtol.';
     return new RunError(`no step could be taken from ${this.moment(t)}: ${reason}; ${detail}`, remedy, t);
+  }
+
+  /** From the model's own data, since a solution that blows up passes the range of any precision. */
+  private rangeDoubt(): string | undefined {
+    return this.precision === 'f32' ? rangeDoubt(this.analysis) : undefined;
   }
 
   private moment(t: number): string {

@@ -95,14 +95,14 @@ async function halvingsFor(
 
 function solvesOf(
   { stage }: GeneralSystem,
-  { groups }: Components,
+  { groups, all, fields }: Components,
   { name }: MethodChoice,
   time: Timing,
   backend: Backend,
 ): StageSolves | undefined {
   if (!stage) return undefined;
   const common = { stages: [stage], showsRightSide: true, stepsPerCheck: STEPS_PER_CHECK };
-  if (!factsOf(name).needsEqualSteps) return { ...common, ...exactMode([stage], [groups], time, backend) };
+  if (!factsOf(name).needsEqualSteps) return { ...common, ...exactMode([stage], [groups], time, backend, all.length > fields.length) };
   const obstacle = `${name} builds on earlier steps, and cannot take one again with another solver`;
   return { ...common, otherwise: { obstacle, remedy: 'ros34pw2 on the cpu back end' } };
 }

@@ -3,6 +3,7 @@
 import { formatNumber, RunError } from '../errors.js';
 import type { Memory } from '../memory.js';
 import type { Timing } from '../model/time.js';
+import { type Crawl, crawlFrom, noteAttempt } from './crawl.js';
 import type { SolveGuard, Trial, When } from './guard.js';
 import type { View } from './plan.js';
 
@@ -12,12 +13,12 @@ const TOLERATED = 10;
 const EXACT_COST = 16;
 /** Exact steps between two tries of the factors; and how many that do not pay are taken in a row. */
 const EXACT_RUN = { tried: 8, unpaid: 4 };
-/** Steps that the factors have kept short, before exact ones are tried; and before they are tried again. */
+/** Attempts that the factors have kept short, before exact ones are tried; and before they are tried again, or the run is given up. */
 const PATIENCE = { first: 32, again: 128 };
 /** In steps still to go. */
 const LONG_RUN = 2e4;
 /** With no exact solves, a run is given up that has this many steps to go: kept short by the lag, or by the factors at all. */
-const HOPELESS = { lagging: 1e4, limited: 1e6 };
+const HOPELESS = { lagging: 3e3, limited: 1e5 };
 
 /** By view. Errors are in tolerances. */
 export interface Attempt {
@@ -35,8 +36,9 @@ interface Course {
   isPressed: boolean;
   /** The lag is as large as the error, so it is likely that the factors decide the step. */
   isLimited: boolean;
-  /** The steps in a row that have not doubled in length, how many of the last were limited, and the first's length. */
-  crawl: { steps: number; limited: number; h: number };
+  crawl: Crawl;
+  /** A lag has shortened a step since the crawl began. */
+  hasLagged: boolean;
   /** The start of the last attempt, if its lag was too large. */
   refusedAt: number | null;
   /** The length of the exact steps that were last given up, until they are taken up again. */
@@ -51,7 +53,8 @@ export class GuardedAttempts {
   private readonly course: Course = {
     isPressed: false,
     isLimited: false,
-    crawl: { steps: 0, limited: 0, h: 0 },
+    crawl: crawlFrom(0),
+    hasLagged: false,
     refusedAt: null,
     forgone: 0,
     patience: 0,
@@ -60,6 +63,7 @@ export class GuardedAttempts {
 
   /** Of the guard's fields among the views. */
   private readonly indices: readonly number[];
+  private readonly hasWaves: boolean;
 
   constructor(
     readonly guard: SolveGuard,
@@ -67,14 +71,17 @@ export class GuardedAttempts {
     views: readonly View[],
   ) {
     this.indices = guard.fields.map((view) => views.indexOf(view));
+    this.hasWaves = views.some(({ rateOf }) => rateOf);
   }
 
   async attempt(when: When, run: () => Promise<Attempt>): Promise<Attempt> {
     const { guard, course, timing, indices } = this;
+    // Short first steps would set a stiff wave ringing, which must then be followed. So a lag is looked for at once.
+    const isOpening = this.hasWaves && when.from === timing.from && course.patience === 0;
     const trial: Trial<Attempt> = {
       run,
       limits: async (attempt) =>
-        errorOf(attempt) <= 1
+        errorOf(attempt) <= 1 || (isOpening && errorOf(attempt) > 1)
           ? indices.map((at) => TOLERATED * (attempt.atols[at] + timing.rtol * attempt.sizes[at]))
           : undefined,
     };
@@ -94,7 +101,7 @@ export class GuardedAttempts {
     const lag = course.isPressed ? (excess ?? 0) : 0;
     if (this.needsExact(when, error, lag)) {
       course.exact = { worthwhile: (EXACT_COST * when.h) / Math.max(1, lag), steps: 0, unpaid: 0 };
-      Object.assign(course, { isPressed: false, isLimited: false, forgone: 0, crawl: { steps: 0, limited: 0, h: 0 } });
+      Object.assign(course, { isPressed: false, isLimited: false, forgone: 0, crawl: crawlFrom(when.from) });
       return this.exactly(when, run, course.exact);
     }
     return lag > error ? { ...outcome, errors: outcome.errors.map(() => lag) } : outcome;
@@ -110,25 +117,23 @@ export class GuardedAttempts {
   private needsExact({ from, h }: When, error: number, lag: number): boolean {
     const { course, timing } = this;
     const { allowExact, otherwise } = this.guard.solves;
+    const { crawl } = course;
+    noteAttempt(crawl, from, course.isLimited);
+    course.hasLagged = (course.hasLagged && crawl.limited > 0) || lag > Math.max(1, error);
     if (allowExact && EXACT_COST * h < course.forgone) return true;
-    if (!(error <= 1)) return false;
+    if (!(error <= 1)) return allowExact !== undefined && from === timing.from && lag > 1;
     // The factors have all but stopped a mode, and error control has no inkling of it.
     if (allowExact && course.patience === 0 && lag > Math.max(1, 10 * error)) return true;
     // A lag that a shorter step has not cured is in the state already, and would take ever shorter ones.
     const isStubborn = course.refusedAt === from;
     course.refusedAt = lag > 1 ? from : null;
     if (lag > 1) return allowExact !== undefined && isStubborn;
-    const goesOn = h < 2 * course.crawl.h;
-    const { steps, limited } = course.crawl;
-    course.crawl = goesOn
-      ? { h: course.crawl.h, steps: steps + 1, limited: course.isLimited ? limited + 1 : 0 }
-      : { steps: 0, limited: 0, h };
-    const [ahead, patience] = [(timing.to - from) / h, course.patience || PATIENCE.first];
+    const [ahead, patience] = [(timing.to - from) / crawl.pace.last, course.patience || PATIENCE.first];
     // The factors may hold a velocity back with no lag to show for it. In so long a run, a trial costs nothing.
-    if (allowExact && ahead > LONG_RUN && course.crawl.steps >= 4 * patience) return true;
-    if (course.crawl.limited < patience) return false;
+    if (allowExact && ahead > LONG_RUN && crawl.attempts >= 4 * patience) return true;
+    if (crawl.limited < (allowExact ? patience : PATIENCE.again)) return false;
     if (allowExact) return ahead > EXACT_COST * PATIENCE.first;
-    if (ahead < HOPELESS[lag > error ? 'lagging' : 'limited']) return false;
+    if (ahead < HOPELESS[course.hasLagged ? 'lagging' : 'limited']) return false;
     const reason = `at ${timing.name} = ${formatNumber(from, 3)} the equation is so stiff along several axes that line sweeps would need about ${formatNumber(ahead, 1)} more steps to keep up; ${otherwise.obstacle}`;
     throw new RunError(reason, `Use ${otherwise.remedy}.`, from);
   }

@@ -10,6 +10,7 @@ import type { Field } from '../model/types.js';
 import type { BeamMeasures } from '../optics/run/result.js';
 import type { Assembly } from './assemble.js';
 import { deviceFacts } from './engine.js';
+import { singleCautions } from './f32/doubts.js';
 import type { Frame } from './frames.js';
 import type { Form } from './plan.js';
 
@@ -145,6 +146,10 @@ export async function collectResult(assembly: Assembly, seconds: Summary['second
     ...(await assembly.watch.warnings(plan.state, stepper.time)),
   ];
   const views = await readViews(assembly);
+  if (backend.precision === 'f32') {
+    const values = new Map(plan.views.map(({ name }, at) => [name, views[at]]));
+    warnings.push(...singleCautions(assembly.analysis, values, stepper.steps, stepper.time));
+  }
   const errors: [string, FieldError][] = [];
   for (const [at, planes] of views.entries()) {
     const { name, exact } = plan.views[at];

@@ -7,6 +7,8 @@ import { DEFAULT_RTOL } from './choose-backend.js';
 /** Where an iteration on a stage stops, as its relative error: well below the tolerance, and above rounding. */
 const FINEST = { f64: 1e-12, f32: 1e-5 };
 const IN_EQUAL_STEPS = 1e-8;
+/** The iteration overrates the size of a stiff wave's velocity, so it works as for this rtol. */
+const FOR_VELOCITIES = 1e-10;
 
 export function iterationTolerance({ rtol = DEFAULT_RTOL.f64 }: Timing, { precision }: Backend): number {
   return Math.max(FINEST[precision], Math.min(1e-6, rtol / 10));
@@ -31,10 +33,12 @@ export function exactMode(
   groups: readonly (readonly number[])[][],
   time: Timing,
   backend: Backend,
+  hasVelocities = false,
 ): Pick<StageSolves, 'allowExact' | 'otherwise'> {
   const otherwise = { obstacle: `the ${backend.name} back end has no other solver`, remedy: 'the cpu back end' };
   if (backend.name !== 'cpu') return { otherwise };
-  const tolerance = iterationTolerance({ ...time, rtol: time.steps ? 10 * IN_EQUAL_STEPS : time.rtol }, backend);
+  const rtol = time.steps ? 10 * IN_EQUAL_STEPS : hasVelocities ? Math.min(time.rtol ?? 1, FOR_VELOCITIES) : time.rtol;
+  const tolerance = iterationTolerance({ ...time, rtol }, backend);
   const allowExact = async (): Promise<void> => {
     for (const [at, stage] of stages.entries()) await stage.allowExact(groups[at], tolerance);
   };
