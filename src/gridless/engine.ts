@@ -114,6 +114,7 @@ export class GridlessEngine implements Engine {
       throw this.problem.source.error(['time'], reason, 'Keep its tolerances and its kind of steps.');
     }
     this.stepper.remember(memory.within('stepper'));
+    this.pace?.remember(memory);
     this.series.remember(memory.within('series'));
     if (memory.isLoading) ending.memory.stopped = undefined;
     rememberContents(memory, 'ending', ending.memory);

@@ -133,6 +133,7 @@ export class AdaptiveSteps implements Stepper {
     rememberContents(memory, 'controller', this.controller.memory);
     this.control.tolerances.remember(memory);
     this.control.guarded?.remember(memory);
+    this.control.pace.remember(memory);
   }
 
   /** Every step has been checked already. */

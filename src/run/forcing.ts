@@ -7,12 +7,12 @@ import { faceBox, withoutFace } from '../discretise/mesh.js';
 import { freeBox } from '../discretise/well-posed.js';
 import type { Axis } from '../model/grid.js';
 import type { Signal } from '../scan/signal.js';
-import { isTimed, TimedTerms } from '../scan/terms.js';
+import { mayHideInState, TimedTerms } from '../scan/terms.js';
 
 export interface Forcing {
   readonly inEquations: readonly Signal[];
   readonly inBoundary: readonly Signal[];
-  /** Some of it depends on the fields in a way that cannot be scanned. */
+  /** It may have a narrow feature that the fields decide, which cannot be known beforehand. */
   readonly dependsOnState: boolean;
 }
 
@@ -28,7 +28,7 @@ function forcingIn(equations: readonly Part[], boundary: readonly Part[]): Forci
     return parts.flatMap(([values, box]) => {
       const found = new TimedTerms();
       for (const value of values) found.add(value);
-      dependsOnState ||= found.dependsOnState;
+      dependsOnState ||= found.dependsOnState || mayHideInState(values);
       const terms = [...found.terms].filter((expr) => expr.axes || !known.has(expr));
       for (const expr of terms) known.add(expr);
       return terms.map((expr) => ({ expr, box }));
@@ -41,17 +41,17 @@ export const gridlessForcing = (rates: readonly Expr[]): Forcing => forcingIn([[
 
 export function forcingOf(analysis: Analysis): Forcing {
   const { evolutions, ends, calculus, mesh } = analysis;
-  const part = (value: z.Complex, box: Box, halfwayAlong?: Axis): Part[] =>
-    z.parts(value).some(isTimed) ? [[z.parts(mesh.sample(value, halfwayAlong)), box]] : [];
-  const atNodes = evolutions.flatMap(({ field, rate }) => part(calculus.expand(rate), freeBox(analysis, field.name)));
+  const part = (value: z.Complex, box: Box, halfwayAlong?: Axis): Part =>
+    [z.parts(mesh.sample(value, halfwayAlong)), box];
+  const atNodes = evolutions.map(({ field, rate }) => part(calculus.expand(rate), freeBox(analysis, field.name)));
   // A flux is taken between the nodes.
   const between = calculus.unknownsIn(...evolutions.map(({ rate }) => rate)).flatMap((unknown) => {
     if (unknown.kind !== 'divergence') return [];
     const { axis, flux } = unknown;
-    return part(flux, axis.periodic ? mesh.whole : withoutFace(mesh.whole, { axis, side: 1 }), axis);
+    return [part(flux, axis.periodic ? mesh.whole : withoutFace(mesh.whole, { axis, side: 1 }), axis)];
   });
   return forcingIn(
     [...atNodes, ...between],
-    ends.flatMap((end) => part(end.data, faceBox(mesh.whole, end))),
+    ends.map((end) => part(end.data, faceBox(mesh.whole, end))),
   );
 }

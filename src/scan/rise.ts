@@ -61,10 +61,9 @@ export class Rise {
   shareIn(time: number, h: number, growth: number): number {
     const { peak, span, signal } = this;
     const [from, to] = [time + Math.min(h / 2, resolutionAt(time, span)), time + h];
-    // A tail that is rounded to 0 still has a slope, which some methods use.
-    const largest =
-      this.largest(from, to, signal.box) ||
-      h * Math.max(...[from, to].map((end) => this.largest(end, end, signal.box, this.slope)));
+    // A tail that is rounded to 0 still has a slope, which some methods use, unless its parts overflow.
+    const slopes = (): number[] => [from, to].map((end) => this.largest(end, end, signal.box, this.slope));
+    const largest = this.largest(from, to, signal.box) || h * Math.max(0, ...slopes().filter(Number.isFinite));
     if (largest === 0) return 0;
     const share = Math.exp(Math.log(largest) - Math.log(peak.size) + Math.max(0, peak.time - time) / growth);
     return share < 1 ? share * Math.max(1, h / peak.width) : 1;

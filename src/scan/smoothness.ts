@@ -100,7 +100,6 @@ export class Smoothness {
   private moveOf(term: Term): number {
     const { intervals, trial } = this;
     if (!term.varies) return 0;
-    if (trial.share === 1 && !wideAxes(trial.box, term.expr.axes) && !trial.confirm) return term.hi - term.lo;
     const bySlope = trial.h * mostOf(intervals.bound(intervals.termOf(this.slopeOf(term.expr))));
     return Math.min(Number.isNaN(bySlope) ? Number.POSITIVE_INFINITY : bySlope, term.hi - term.lo);
   }

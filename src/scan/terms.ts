@@ -1,6 +1,6 @@
 // Takes out of an expression in the fields its functions of time, which are known beforehand. It must be sampled on
 // the mesh, so that its variables are the fields and its one scalar is time.
-import { type Expr, nodesOf, Uses } from '../../kernels/expr/node.js';
+import { type Expr, memoised, nodesOf, Uses } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
 
 export const isTimed = ({ uses }: Expr): boolean => (uses & Uses.scalar) !== 0;
@@ -35,6 +35,22 @@ export function factorsOf(expr: Expr): Factors {
 /** A sum without its terms that hold fields. */
 function knownPartOf(expr: Expr): Expr {
   return !holdsField(expr) ? expr : isSum(expr) ? real.rebuild(expr, knownPartOf) : real.ZERO;
+}
+
+const EDGES = new Set(['less', 'lessEqual', 'floor', 'min', 'max', 'erfc', 'atan']);
+const BENDS = new Set(['abs', 'pow', 'exp', 'sin', 'cos']);
+
+/** Whether the fields could pass a narrow feature of these between two samples, as in exp(−(u − 1)²/w) or a < u < b. */
+export function mayHideInState(exprs: readonly Expr[]): boolean {
+  const bends = memoised<boolean>(
+    (expr, recurse) =>
+      holdsField(expr) &&
+      (BENDS.has(expr.op) || (expr.op === 'mul' && expr.args.every(holdsField)) || expr.args.some((arg) => recurse(arg))),
+  );
+  return nodesOf(exprs.filter(holdsField)).some((expr) => {
+    const { op, args } = expr;
+    return EDGES.has(op) ? holdsField(expr) : (op === 'exp' || op === 'div') && bends(args[args.length - 1]);
+  });
 }
 
 export class TimedTerms {
@@ -78,7 +94,10 @@ export class TimedTerms {
     for (const arg of expr.args) this.add(arg, envelope);
     if (expr.op === 'exp') this.add(real.apply('exp', knownPartOf(expr.args[0])), envelope);
     // Whatever the fields do to its width, a pulse in (t − a)² is at a.
-    for (const { op, args } of nodesOf([expr]))
-      if (op === 'mul' && args[0] === args[1] && !holdsField(args[0])) this.add(real.abs(args[0]), envelope);
+    for (const { op, args } of nodesOf([expr])) {
+      const isEven = op === 'abs' || (op === 'mul' && args[0] === args[1]);
+      const offset = isEven && factorsOf(args[0]).known;
+      if (offset && isTimed(offset)) this.add(real.abs(offset), envelope);
+    }
   }
 }

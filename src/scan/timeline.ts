@@ -1,5 +1,7 @@
 // How far a step may go, so that it passes no switch of any signal and no pulse. The scan runs just ahead of the
 // steps and keeps nothing behind them. Its answers depend on the time alone, so a resumed run gets the same.
+import { Intervals, mostOf } from '../../kernels/expr/interval.js';
+import { TIME } from '../model/calculus.js';
 import { resolutionAt, type Signal, type Span } from './signal.js';
 import { Smoothness } from './smoothness.js';
 import { type Switch, SwitchSearch } from './switches.js';
@@ -10,6 +12,9 @@ const NEGLIGIBLE = 1e-12;
 const SHORTEST_PIECE = 64;
 /** How much longer than the last a step through a sinusoid may be. */
 const SINUSOID_GROWTH = 3.7;
+
+/** What rises this far above both its sides is a pulse, and not an edge. */
+const SPIKE = 4;
 
 export interface Outlook {
   /** The step begins on a switch. */
@@ -25,6 +30,10 @@ class Track {
   /** The end of the last switch that has been passed. */
   passed = Number.NEGATIVE_INFINITY;
   next?: Switch;
+  /** The first smooth pulse, and the first switched one, that is too brief for the digits of time. */
+  private readonly lost: { smooth?: number; switched?: number } = {};
+  private hasLastingSwitch = false;
+  private readonly intervals = new Intervals(TIME);
   private readonly smoothness: Smoothness;
   private readonly isSinusoid: boolean;
   private upcoming?: Switch;
@@ -33,7 +42,7 @@ class Track {
   private stretch?: Span;
 
   constructor(
-    signal: Signal,
+    private readonly signal: Signal,
     private readonly span: Span,
   ) {
     this.search = new SwitchSearch(signal, span);
@@ -41,6 +50,11 @@ class Track {
     this.isSinusoid = this.smoothness.isSinusoid;
     this.upcoming = this.search.next();
     this.pull();
+  }
+
+  /** Beside switches that last, a brief one is only rounding that has set two of them apart. */
+  get lostAt(): number | undefined {
+    return this.lost.smooth ?? (this.hasLastingSwitch ? undefined : this.lost.switched);
   }
 
   moveTo(time: number): void {
@@ -66,14 +80,29 @@ class Track {
       const piece = pieces[at];
       const { from, to } = piece;
       if (to <= time) continue;
-      piece.isResolved ||=
-        to - from < SHORTEST_PIECE * resolutionAt(from, this.span) || this.smoothness.isResolved(piece);
+      piece.isResolved ||= this.smoothness.isResolved(piece) || this.givesUpOn(piece);
       if (!piece.isResolved) {
         pieces.splice(at, 1, { from: (from + to) / 2, to }, { from, to: (from + to) / 2 });
         at += 2;
       } else if (piece !== this.stretch) longest = Math.min(longest, Math.max(to - from, from - time));
     }
     return Math.min(wanted, Math.max(longest, least));
+  }
+
+  private givesUpOn({ from, to }: Span): boolean {
+    const { span, stretch = span } = this;
+    if (to - from >= SHORTEST_PIECE * resolutionAt(from, span)) return false;
+    const around = { from: Math.max(stretch.from, 2 * from - to), to: Math.min(stretch.to, 2 * to - from) };
+    if (this.spikes({ from, to }, around)) this.lost.smooth ??= from;
+    return true;
+  }
+
+  private spikes(inside: Span, around: Span): boolean {
+    const { intervals, signal } = this;
+    const most = (from: number, to = from): number =>
+      mostOf(intervals.over(from, to, signal.box).bound(intervals.termOf(signal.expr)));
+    const peak = most(inside.from, inside.to);
+    return Number.isFinite(peak) && peak > SPIKE * Math.max(most(around.from), most(around.to));
   }
 
   /** Switches that only rounding sets apart are one. */
@@ -84,6 +113,10 @@ class Track {
       this.next = { before: first.before, after: this.upcoming.after };
       this.upcoming = search.next();
     }
+    if (!first || !this.next || this.hasLastingSwitch) return;
+    const isLost = this.spikes({ from: first.after, to: first.after }, { from: first.before, to: this.next.after });
+    if (isLost) this.lost.switched ??= first.after;
+    else this.hasLastingSwitch = true;
   }
 }
 
@@ -101,6 +134,11 @@ export class Timeline {
   get doubtfulFrom(): number | undefined {
     const times = this.tracks.flatMap(({ search }) => search.doubtfulFrom ?? []);
     return times.length > 0 ? Math.min(...times) : undefined;
+  }
+
+  /** A time at which a pulse was too brief to be stepped through; undefined if none has been. */
+  get lostAt(): number | undefined {
+    return this.tracks.map(({ lostAt }) => lostAt).find((time) => time !== undefined);
   }
 
   /** For a step from `time`, which never goes back. `lastLength` is that of the step before, or 0. */
