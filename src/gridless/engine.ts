@@ -5,6 +5,7 @@ import { scalarEvaluator } from '../../kernels/expr/evaluate.js';
 import { formatNumber, RunError } from '../errors.js';
 import { type Memory, rememberContents } from '../memory.js';
 import { createMethod } from '../methods/create.js';
+import type { HostEquations } from '../methods/host-system.js';
 import type { Problem } from '../model/problem.js';
 import { SolverError } from '../ode/error.js';
 import type { Schedule } from '../ode/schedule.js';
@@ -221,7 +222,11 @@ export async function gridlessEngine(problem: Problem): Promise<Engine> {
   const plain: Schedule = { from, to, stops, ...(steps ? { steps } : { rtol, atol: new Float64Array() }) };
   const method = methodFor(whole, problem, plain);
   const { name, reason, kind, residuals, stiffness } = method;
-  const [equations, balance] = [equationsOf(residuals), new Balance(whole, problem)];
+  const balance = new Balance(whole, problem);
+  const equations: HostEquations = {
+    ...equationsOf(residuals),
+    rounding: (y, at, h) => balance.roundingOfState(y, at, h),
+  };
   const mend = kind === 'dae' || kind === 'implicit' ? menderOf(balance, problem) : undefined;
   const notes = [
     ...(reason ? [`The method is ${name}: ${reason}.`] : []),

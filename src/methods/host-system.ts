@@ -29,6 +29,11 @@ export interface HostEquations {
   /** out ← M·v; undefined if M is the identity. */
   readonly mass?: (out: Float64Array, v: Float64Array) => void;
   readonly constrain?: (state: readonly Float64Array[], at: Moment, when: 'start' | 'end') => void;
+  /**
+   * Where the components are in different units: how far the rounding of F moves each in a step of length h, over ε.
+   * Each is then measured by itself, and not against the largest.
+   */
+  readonly rounding?: (u: Float64Array, at: Moment, h: number) => Float64Array;
   readonly linearisation: Linearisation;
 }
 

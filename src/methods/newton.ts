@@ -48,7 +48,10 @@ export class Newton {
     if (!keepsJacobian && memory.linearisedAt !== from) this.linearise(u, from, h, middle?.());
     stages.factorise(h);
     if (accuracies) this.toTolerance(u, from, h, accuracies);
-    else if (!this.toRounding(u, from, h)) this.fullNewton(u, from, h);
+    else {
+      const rounding = stages.system.equations.rounding?.(u, { t: from + h / 2, during: from + h / 2 }, h);
+      if (!this.toRounding(u, from, h, rounding)) this.fullNewton(u, from, h, rounding);
+    }
   }
 
   private linearise(u: Float64Array, from: number, h: number, middle?: Float64Array): void {
@@ -84,7 +87,7 @@ export class Newton {
   }
 
   /** False if the iteration with one Jacobian is too slow. */
-  private toRounding(u: Float64Array, from: number, h: number): boolean {
+  private toRounding(u: Float64Array, from: number, h: number, rounding?: Float64Array): boolean {
     const { stages } = this;
     const { scales } = stages;
     let slowest = 0;
@@ -96,14 +99,15 @@ export class Newton {
         return false;
       }
       if (round === 1) {
-        const least = 1e-8 * (largestOf(u) + largestOf(stages.change.all)) + 1e-300;
-        for (let i = 0; i < u.length; i++) scales[i] = 1 / (least + Math.abs(u[i]) + largestAt(stages.change.parts, i));
+        const sizeOf = sizesOf(u, stages.change, rounding);
+        for (let i = 0; i < u.length; i++)
+          scales[i] = 1 / (1e-8 * sizeOf(i) + 1e-300 + Math.abs(u[i]) + largestAt(stages.change.parts, i));
       }
       const size = stages.applyChange();
       const rate = size / last;
       if (size > ROUNDING) slowest = Math.max(slowest, rate);
       if (size <= Number.EPSILON || !(rate < 1 / 2)) {
-        const isConverged = this.relativeChange(u) <= ROUNDING;
+        const isConverged = largestShare(stages.change, sizesOf(u, stages.W, rounding)) <= ROUNDING;
         if (isConverged) this.memory.rate = slowest;
         return isConverged;
       }
@@ -111,12 +115,8 @@ export class Newton {
     }
   }
 
-  private relativeChange(u: Float64Array): number {
-    return largestOf(this.stages.change.all) / (largestOf(u) + largestOf(this.stages.W.all) + 1e-300);
-  }
-
   /** With each stage's own Jacobian, by differences, and the shifted solves as preconditioner. It starts from W = 0. */
-  private fullNewton(u: Float64Array, from: number, h: number): void {
+  private fullNewton(u: Float64Array, from: number, h: number, rounding?: Float64Array): void {
     const { stages } = this;
     const { W, change } = stages;
     if (this.memory.linearisedAt !== from) this.linearise(u, from, h);
@@ -125,19 +125,23 @@ export class Newton {
     for (let round = 0, last = Number.POSITIVE_INFINITY; round < 40; round++) {
       stages.correct(u, from, h);
       const [base, residual] = [W.all.slice(), change.all.slice()];
-      const scale = largestOf(u) + largestOf(base) || largestOf(residual);
+      const [sizeOf, firstSizeOf] = [sizesOf(u, W, rounding), sizesOf(u, change, rounding)];
+      // A component that has no size yet rests for this round.
+      const units = base.map((_, i) => sizeOf(i % u.length) || firstSizeOf(i % u.length));
+      const inUnits = (value: number, i: number): number => units[i] && value / units[i];
       const apply = (out: Float64Array, v: Float64Array): void => {
-        const nudge = (Math.sqrt(Number.EPSILON) * scale) / (largestOf(v) || 1);
-        for (let i = 0; i < v.length; i++) W.all[i] = base[i] + nudge * v[i];
+        const nudge = Math.sqrt(Number.EPSILON) / (largestOf(v) || 1);
+        for (let i = 0; i < v.length; i++) W.all[i] = base[i] + nudge * v[i] * units[i];
         stages.correct(u, from, h);
-        for (let i = 0; i < v.length; i++) out[i] = (residual[i] - change.all[i]) / nudge;
+        for (let i = 0; i < v.length; i++) out[i] = inUnits(residual[i] - change.all[i], i) / nudge;
       };
-      const step = residual.slice();
+      const step = residual.map(inUnits);
+      const left = largestOf(step);
       new Gmres(step.length, false).solve({ multiply: apply, norm: 1 }, step, 1e-6, 1);
+      change.all.set(step.map((value, i) => value * units[i]));
       W.all.set(base);
-      deposit({ out: W.all, keep: 1 }, step);
-      change.all.set(step);
-      const size = Math.max(this.relativeChange(u), largestOf(residual) / (scale || 1));
+      deposit({ out: W.all, keep: 1 }, change.all);
+      const size = Math.max(largestShare(change, sizesOf(u, W, rounding)), left);
       if (size <= ROUNDING || (size <= NOISE && size > last / 2)) return;
       if (!Number.isFinite(size)) break;
       last = size;
@@ -149,6 +153,22 @@ export class Newton {
 // Long loops have small functions of their own, which the compiler optimises early and keeps so.
 function scaleByTolerance(scales: Float64Array, u: Float64Array, rtol: number, atol: Float64Array): void {
   for (let i = 0; i < u.length; i++) scales[i] = 1 / (atol[i] + rtol * Math.abs(u[i]));
+}
+
+type Sizes = (component: number) => number;
+
+/** What each component of the stages is measured against. */
+function sizesOf(u: Float64Array, stages: Stages['W'], rounding?: Float64Array): Sizes {
+  if (rounding) return (i) => rounding[i] + Math.abs(u[i]) + largestAt(stages.parts, i);
+  const size = largestOf(u) + largestOf(stages.all);
+  return () => size;
+}
+
+function largestShare({ parts }: Stages['change'], sizeOf: Sizes): number {
+  let largest = 0;
+  for (const part of parts)
+    for (let i = 0; i < part.length; i++) largest = Math.max(largest, Math.abs(part[i]) / (sizeOf(i) + 1e-300));
+  return largest;
 }
 
 const notConverged = (h: number): StepFailure =>

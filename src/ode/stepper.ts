@@ -223,6 +223,8 @@ export class OdeStepper {
   /** A hundredth of the time in which the state would change by its own size. */
   private firstStep({ rtol, atol }: Tolerance, longest: number): number {
     const { state, check, time } = this;
+    // Beside a mass matrix, F is no rate: it is in the units of the equations.
+    if (this.schedule.guide && this.system.equations.mass) return longest;
     const [u, v] = state.parts;
     if (v) check.parts[0].set(v);
     this.system.equations.rate(check.parts[v ? 1 : 0], u, { t: time, during: time + (this.direction * longest) / 2 });

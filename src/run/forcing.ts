@@ -41,8 +41,10 @@ export const gridlessForcing = (rates: readonly Expr[]): Forcing => forcingIn([[
 
 export function forcingOf(analysis: Analysis): Forcing {
   const { evolutions, ends, calculus, mesh } = analysis;
-  const part = (value: z.Complex, box: Box, halfwayAlong?: Axis): Part =>
-    [z.parts(mesh.sample(value, halfwayAlong)), box];
+  const part = (value: z.Complex, box: Box, halfwayAlong?: Axis): Part => [
+    z.parts(mesh.sample(value, halfwayAlong)),
+    box,
+  ];
   const atNodes = evolutions.map(({ field, rate }) => part(calculus.expand(rate), freeBox(analysis, field.name)));
   // A flux is taken between the nodes.
   const between = calculus.unknownsIn(...evolutions.map(({ rate }) => rate)).flatMap((unknown) => {

@@ -6,9 +6,12 @@ import { type Miss, MOST_WORK, type Steps, smoothMiss, valuesOf } from './missed
 import { centreOf, halvesOf, resolutionAt, type Signal, type Span } from './signal.js';
 import { type Switch, SwitchSearch } from './switches.js';
 import { isTimed } from './terms.js';
+import { Timeline } from './timeline.js';
 
 /** A jump below this share of a signal's range is a kink. */
 const LEAST_JUMP = 1e-6;
+/** A share of the run. */
+const FLICKER = 1e-9;
 /** The fewest steps between two switches, and between two edges that pass a node. */
 const [STEPS_PER_FLANK, STEPS_PER_PASSAGE] = [2, 4];
 /** How many switches past a jump are looked at for something worse, and at how many nodes a moving edge is followed. */
@@ -53,9 +56,12 @@ function jumpTest(signal: Signal, span: Span): (at: Switch) => boolean {
   let extremes: ReturnType<typeof extremesOf> | undefined;
   return ({ before, after }) => {
     extremes ??= extremesOf(signal, span);
-    const margin = resolutionAt(before, span) / 8;
-    const jump = Math.abs(value(after + margin) - value(before - margin));
-    return jump > LEAST_JUMP * (extremes.most.value - extremes.least.value);
+    const range = extremes.most.value - extremes.least.value;
+    const across = (margin: number): number => Math.abs(value(after + margin) - value(before - margin));
+    // Rounding makes a condition that is met at a slant flicker for a while.
+    return (
+      across(resolutionAt(before, span) / 8) > LEAST_JUMP * range || across(FLICKER * (span.to - span.from)) > range / 2
+    );
   };
 }
 
@@ -76,7 +82,7 @@ function switchMiss(signals: readonly Signal[], stretches: readonly Steps[], spa
     // The kinks of two signals may fall close together by chance.
     const start = close.find((each) => isJump || each.which === which || close.length > 1);
     if (start) return { kind: 'pulse', time: start.time };
-    recent.push({ time, which, isInside });
+    if (recent.every((each) => isEarlier(each) || each.which !== which)) recent.push({ time, which, isInside });
     if (!isJump || rule === 'moving' || (rule === 'aligned' && !isInside)) continue;
     miss = miss && isEarlier(miss) ? { kind: 'jumps', time: miss.time } : (miss ?? { kind: 'jump', time });
   }
@@ -101,12 +107,21 @@ function stillPartsOf(expr: Expr): Expr[] {
   return [...new Set(parts)].filter((part) => !part.axes && isTimed(part));
 }
 
+/** A switched pulse so brief that its two switches count as one. */
+function lostPulse(signal: Signal, span: Span): Miss | undefined {
+  const timeline = new Timeline([signal], span);
+  // Later switches may clear the first.
+  if (timeline.lostAt !== undefined) timeline.ahead(span.to, 0);
+  return timeline.lostAt === undefined ? undefined : { kind: 'pulse', time: timeline.lostAt };
+}
+
 /** The first of the worst kind. With `allowsJumps`, one on the end of a step is no miss. */
 export function missOf(signals: readonly Signal[], stretches: readonly Steps[], allowsJumps = true): Miss | undefined {
   const span = { from: stretches[0].from, to: stretches[stretches.length - 1].to };
   const still = signals.flatMap(({ expr, box }) => stillPartsOf(expr).map((part) => ({ expr: part, box })));
   const misses = signals.map((signal) => smoothMiss(signal, stretches, span));
   misses.push(switchMiss(still, stretches, span, allowsJumps ? 'aligned' : 'smooth'));
+  misses.push(...still.map((signal) => lostPulse(signal, span)));
   const moving = signals.filter((signal) => new SwitchSearch(signal, span).hasMovingEdge);
   for (const signal of moving) {
     const [beside, nodes] = [moving.filter(({ box }) => box === signal.box), switchingNodes(signal, span)];

@@ -5,6 +5,8 @@ import { TIME } from '../model/calculus.js';
 import { centreOf, halvesOf, resolutionAt, type Signal, type Span } from './signal.js';
 
 const MOST_SPLITS = 400;
+/** In resolutions: about one rounding. */
+const FINEST = 1 / 40;
 
 export interface Sample {
   readonly value: number;
@@ -32,7 +34,7 @@ export function extremesOf({ expr, box }: Signal, span: Span): { least: Sample; 
     if (Number.isFinite(value) && value < least.value) least = { value, time, node };
     if (Number.isFinite(value) && value > most.value) most = { value, time, node };
     const { lo, hi } = intervals.over(from, to, box).bound(term);
-    if (to - from > resolutionAt(from, span)) regions.push({ from, to, box, lo, hi });
+    if (to - from > FINEST * resolutionAt(from, span)) regions.push({ from, to, box, lo, hi });
   };
   add(span.from, span.to, box);
   for (let splits = 0; splits < MOST_SPLITS; splits++) {

@@ -5,10 +5,12 @@ import type { Box } from '../../kernels/space.js';
 import { TIME } from '../model/calculus.js';
 import { extremesOf } from './extremes.js';
 import { halvesOf, type Signal, type Span, slopeInTime, wideAxes } from './signal.js';
-import { isStepped } from './switches.js';
+import { isCrease, isStepped } from './switches.js';
 
 /** How far a step may move the argument of an exponential, and that of a sine or an edge. */
 const [E_FOLDS, RADIANS] = [4, 2];
+/** And that of a crease, as a share of its range. */
+const FLANK = 0.25;
 /** Bounds over many nodes are loose, and proving a close case would take every one of them. */
 const LENIENCY = 1.5;
 const ADDITIVE = new Set(['add', 'sub', 'neg', 'select', 'abs', 'min', 'max']);
@@ -84,7 +86,17 @@ export class Smoothness {
   }
 
   /** How far a step moves the argument, over how far it may. */
-  private strideOf({ op, args: [a, b] }: Term): number {
+  private strideOf(term: Term): number {
+    const {
+      op,
+      args: [a, b],
+    } = term;
+    if (isCrease(term)) {
+      const isPassed = op === 'abs' ? leastOf(a) === 0 : this.intervals.activeArgs(term).length > 1;
+      if (!isPassed) return 0;
+      const move = term.args.reduce((sum, arg) => sum + this.moveOf(arg), 0);
+      return move / (FLANK * (this.rangeOf(term) || term.hi - term.lo));
+    }
     if (op === 'exp' || op === 'expm1') return this.moveOf(a) / E_FOLDS;
     if (op === 'sin' || op === 'cos') return this.moveOf(a) / RADIANS;
     if (op === 'tanh' || op === 'atan' || op === 'erfc') return this.moveOf(a) / (RADIANS + leastOf(a));

@@ -25,12 +25,19 @@ const PATIENCE = 40000;
 const [MOST_BLUR, HARMLESS_BLUR] = [1 / 4096, 1e-6];
 
 export const isStepped = ({ op }: { op: string }): boolean => STEPPED.has(op);
+/** A kink on several axes may pass each node at a time of its own. That is too many to land on, so it counts as smooth. */
+export const isCrease = ({ op, expr: { axes } }: Term): boolean => KINKED.has(op) && (axes & (axes - 1)) !== 0;
+const isKink = (term: Term): boolean => KINKED.has(term.op) && !isCrease(term);
 
-/** A number that tells the pieces of a bounded term apart; NaN if it may be on more than one. */
-function sideOf(term: Term): number {
+/**
+ * A number that tells the pieces of a bounded term apart; NaN if it may be on more than one. At one node, to touch a
+ * kink counts, or one that falls exactly on the end of a span would be found on neither side.
+ */
+function sideOf(term: Term, box: Box): number {
   const [a, b] = term.args;
   if (isStepped(term)) return term.lo === term.hi ? term.lo : Number.NaN;
   const [lo, hi] = term.op === 'abs' ? [a.lo, a.hi] : [a.lo - b.hi, a.hi - b.lo];
+  if ((lo === 0 || hi === 0) && !wideAxes(box, term.expr.axes)) return Number.NaN;
   return lo >= 0 ? 1 : hi <= 0 ? 0 : Number.NaN;
 }
 
@@ -54,15 +61,13 @@ export class SwitchSearch {
   ) {
     this.root = this.intervals.termOf(expr);
     const terms = nodesOf([expr]).map((node) => this.intervals.termOf(node));
-    this.hasMovingEdge = terms.some(
-      (term) => term.varies && term.expr.axes && (isStepped(term) || KINKED.has(term.op)),
-    );
+    this.hasMovingEdge = terms.some((term) => term.varies && term.expr.axes && (isStepped(term) || isKink(term)));
     this.pending = [{ from: span.from, to: span.to, boxes: [box] }];
   }
 
   maySwitchIn(box: Box): boolean {
     this.intervals.over(this.span.from, this.span.to, box);
-    return this.openAxes(this.root) >= 0;
+    return this.openAxes(this.root, box) >= 0;
   }
 
   get work(): number {
@@ -106,24 +111,29 @@ export class SwitchSearch {
     for (const queue = [...boxes]; queue.length > 0; ) {
       const box = queue.pop() as Box;
       this.intervals.over(from, to, box);
-      const open = this.openAxes(this.root);
+      const open = this.openAxes(this.root, box);
       if (open < 0) continue;
-      if (open > 0 && wideAxes(box, open)) (isByEnds ? queue : left).push(...halvesOf(box, open));
+      // Nodes that all switch at once stay together.
+      const isMixedAt = (time: number): boolean => {
+        this.intervals.over(time, time, box);
+        return this.openAxes(this.root, box) >= 0;
+      };
+      if (wideAxes(box, open) && [from, to].some(isMixedAt)) (isByEnds ? queue : left).push(...halvesOf(box, open));
       else if (!isByEnds || this.differs(from, to, box)) left.push(box);
     }
     return left;
   }
 
   /** The axes of the undecided conditions that reach a term; −1 if there are none. */
-  private openAxes(term: Term): number {
+  private openAxes(term: Term, box: Box): number {
     const { intervals, visited } = this;
     if (!term.varies || visited.get(term) === intervals.regions) return -1;
     visited.set(term, intervals.regions);
     if (!(intervals.bound(term).lo < term.hi)) return -1;
-    if (isStepped(term) || (KINKED.has(term.op) && Number.isNaN(sideOf(term)))) return term.expr.axes;
+    if (isStepped(term) || (isKink(term) && Number.isNaN(sideOf(term, box)))) return term.expr.axes;
     let axes = -1;
     for (const arg of intervals.activeArgs(term)) {
-      const open = this.openAxes(arg);
+      const open = this.openAxes(arg, box);
       if (open >= 0) axes = Math.max(axes, 0) | open;
     }
     return axes;
@@ -135,7 +145,7 @@ export class SwitchSearch {
       this.intervals.over(time, time, box);
       for (const term of terms) {
         this.intervals.bound(term);
-        if (isStepped(term) || KINKED.has(term.op)) sides.push(sideOf(term));
+        if (isStepped(term) || isKink(term)) sides.push(sideOf(term, box));
         if (isStepped(term)) continue;
         for (const arg of this.intervals.activeArgs(term)) if (arg.varies) terms.add(arg);
         if (term.op === 'select') terms.add(term.args[0]);

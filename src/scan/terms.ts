@@ -45,7 +45,9 @@ export function mayHideInState(exprs: readonly Expr[]): boolean {
   const bends = memoised<boolean>(
     (expr, recurse) =>
       holdsField(expr) &&
-      (BENDS.has(expr.op) || (expr.op === 'mul' && expr.args.every(holdsField)) || expr.args.some((arg) => recurse(arg))),
+      (BENDS.has(expr.op) ||
+        (expr.op === 'mul' && expr.args.every(holdsField)) ||
+        expr.args.some((arg) => recurse(arg))),
   );
   return nodesOf(exprs.filter(holdsField)).some((expr) => {
     const { op, args } = expr;

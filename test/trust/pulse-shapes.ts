@@ -15,6 +15,8 @@ export const SWITCHED: [source: string, integral: number][] = [
   ['if(mod(floor(10*t), 3) == 1 and mod(t, 0.05) >= 0.0499, 1, 0)', 6e-4],
   ['if(abs(t - 0.4) < 1e-6, max(0, sign(sin(2*pi*2e6*t))), 0)', 1e-6],
   ['max(0, 1 - abs(t - 0.3)/1e-4)', 1e-4],
+  ['max(0, 1 - abs(t - 0.375)*2^20)', 2 ** -20],
+  ['max(t - 0.375, 0) - 2*max(t - 0.375 - 2^-12, 0) + max(t - 0.375 - 2^-11, 0)', 2 ** -24],
   ['if(t*(2 - t) > 1 - 1e-8, 1, 0)', 1e-4],
   ['if(t > 0.5, sqrt(t - 0.5), 0) + if(t < 0.25, sqrt(0.25 - t), 0)', (2 / 3) * (0.5 ** 1.5 + 0.25 ** 1.5)],
 ];
