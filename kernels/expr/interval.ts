@@ -36,7 +36,11 @@ export const mostOf = ({ lo, hi }: Term): number => Math.max(-lo, hi);
 export const leastOf = ({ lo, hi }: Term): number => Math.max(0, lo, -hi);
 
 function setPower(term: Term, a: Term, b: Term): void {
-  if (b.lo !== b.hi || !Number.isInteger(b.lo)) setCorners(term, { ...a, lo: Math.max(0, a.lo) }, b, Math.pow);
+  if (a.lo < 0 && b.lo !== b.hi) {
+    // Each whole exponent on the way has a sign of its own.
+    setCorners(term, { ...a, lo: leastOf(a), hi: mostOf(a) }, b, Math.pow);
+    term.lo = -term.hi;
+  } else if (b.lo !== b.hi || !Number.isInteger(b.lo)) setCorners(term, { ...a, lo: Math.max(0, a.lo) }, b, Math.pow);
   else if (b.lo % 2 === 0) set(term, leastOf(a) ** b.lo, mostOf(a) ** b.lo);
   else if (b.lo < 0 && leastOf(a) === 0) set(term, -INFINITY, INFINITY);
   else set(term, a.lo ** b.lo, a.hi ** b.lo);

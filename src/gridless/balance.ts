@@ -77,14 +77,6 @@ export class Balance {
     return moves.map((move) => (Number.isFinite(move) ? move : 0));
   }
 
-  /** The same for all of a state: that of an implicit system holds y′ too. */
-  roundingOfState(state: Float64Array, at: Moment, h: number): Float64Array {
-    const moves = this.roundingIn(state, at, h);
-    return this.whole.isImplicit
-      ? Float64Array.of(...moves, ...moves.map((move, i) => (move + Math.abs(state[i])) / h))
-      : moves;
-  }
-
   /** Makes a state consistent, in place, or throws a SolverError. Returns the unit of each unknown. */
   mend(state: Float64Array, at: Moment): Float64Array {
     const { size, of } = this;

@@ -225,7 +225,7 @@ export async function gridlessEngine(problem: Problem): Promise<Engine> {
   const balance = new Balance(whole, problem);
   const equations: HostEquations = {
     ...equationsOf(residuals),
-    rounding: (y, at, h) => balance.roundingOfState(y, at, h),
+    rounding: (y, at, h) => balance.roundingIn(y, at, h),
   };
   const mend = kind === 'dae' || kind === 'implicit' ? menderOf(balance, problem) : undefined;
   const notes = [
