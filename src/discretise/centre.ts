@@ -4,6 +4,7 @@ import * as real from '../../kernels/expr/real.js';
 import { orderAlong } from '../model/calculus.js';
 import { type Face, facesOf, isCentre } from '../model/grid.js';
 import type { Analysis } from './analysis.js';
+import { angleBeside } from './angles.js';
 import type { Evolution } from './evolution.js';
 import { faceBox, onFace } from './mesh.js';
 import { atTrialValues } from './terms.js';
@@ -42,7 +43,15 @@ export function limitAtCentre(analysis: Analysis, evolution: Evolution, centre: 
     return isOfHighOrder || glance.find(real.sub(1, settles), box, 'at first') !== undefined;
   };
   if (hasNoLimit(evolution.rate)) {
-    const remedy = `Write it with laplace or div, fix the field with "${axis.name}.min: ${evolution.field.name} = 0", or start ${axis.name} above 0.`;
+    const [r, u] = [axis.name, evolution.field.name];
+    // laplace would take an angle for a length.
+    const hasAngle = mesh.others(axis).some((other) => {
+      const coefficients = [[other], [other, other]].map((directions) => analysis.coefficient(evolution, directions));
+      return angleBeside(axis, other) || coefficients.some(hasNoLimit);
+    });
+    const remedy = hasAngle
+      ? `Beside an angle the centre cannot be a node: start ${r} a little above 0, with "${r}.min: ${u}_n = 0". Or, if ${u} is 0 there, give "${r}.min: ${u} = 0".`
+      : `Write it with laplace or div, fix the field with "${r}.min: ${u} = 0", or start ${r} above 0.`;
     evolution.formula.refuseTerm(hasNoLimit, `is singular at ${axis.name} = 0`, remedy);
   }
   return at(evolution.rate, NEAR * axis.spacing);

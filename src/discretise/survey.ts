@@ -17,6 +17,7 @@ import {
   wholeBox,
 } from '../../kernels/space.js';
 import { formatNumber } from '../errors.js';
+import type { Axis } from '../model/grid.js';
 import type { Timing } from '../model/time.js';
 import { dependsOnTime, type Mesh } from './mesh.js';
 
@@ -138,6 +139,12 @@ export class Survey {
   /** Has a jump or a kink somewhere on the grid. */
   isRough(value: z.Complex): boolean {
     return assume(z.parts(value), () => this.isRoughNow(value));
+  }
+
+  /** Also midway between the nodes of `axes`, where a layer of one cell lies. `value` is not yet sampled. */
+  isRoughAnywhere(value: z.Complex, axes: readonly Axis[]): boolean {
+    const samples = [undefined, ...axes].map((halfway) => this.mesh.sample(value, halfway));
+    return samples.some((each, at) => (at === 0 || !z.same(each, samples[0])) && this.isRough(each));
   }
 
   private isRoughNow(value: z.Complex): boolean {

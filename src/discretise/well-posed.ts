@@ -4,6 +4,7 @@ import * as real from '../../kernels/expr/real.js';
 import type { Box } from '../../kernels/space.js';
 import { type Axis, type Face, faceName, facesOf, isCentre } from '../model/grid.js';
 import type { Analysis } from './analysis.js';
+import { checkAngles } from './angles.js';
 import { type End, endsAt } from './ends.js';
 import type { Evolution } from './evolution.js';
 import { faceBox, onFace, withoutFace } from './mesh.js';
@@ -151,6 +152,7 @@ function requireFiniteData(analysis: Analysis, end: End): void {
 
 export function requireWellPosed(analysis: Analysis): void {
   const { axes } = analysis.mesh;
+  checkAngles(analysis);
   for (const own of analysis.evolutions) {
     for (const face of axes.flatMap(facesOf)) if (!isCentre(face)) requireConditions(analysis, own, face);
     for (const axis of axes) requireForward(analysis, own, axis);

@@ -7,6 +7,7 @@ import { DenseOutput } from '../ode/dense-output.js';
 import { valueAt } from '../ode/polynomial.js';
 import type { OdeStepper } from '../ode/stepper.js';
 import type { Summary } from '../run/result.js';
+import { Settling } from '../run/settling.js';
 import { type Program, programOf } from './equations.js';
 import type { Residuals } from './residuals.js';
 
@@ -16,6 +17,8 @@ const [TRIALS, TRIALS_IN_A_RUN] = [8, 400];
 export class Ending {
   readonly memory: { peaks: number[]; stopped?: Summary['stopped'] };
   readonly names: readonly string[];
+  readonly settling: Settling;
+  private readonly fields: readonly string[];
   private readonly readings: Program;
   private readonly until?: Program;
   private readonly dense: DenseOutput;
@@ -36,8 +39,14 @@ export class Ending {
     this.until = until && programOf([real.substitution(new Map(named))(until)], residuals);
     this.dense = new DenseOutput(stepper);
     this.size = residuals.unknowns.length;
+    this.fields = residuals.unknowns.map(({ quantity }) => quantity.name);
+    this.settling = new Settling(problem.time, Number.EPSILON);
     this.memory = { peaks: [...stepper.state.all.subarray(0, this.size)].map(Math.abs) };
     if (this.holds(stepper.time, stepper.state.all)) this.memory.stopped = 'until';
+  }
+
+  get warnings(): string[] {
+    return this.memory.stopped === 'steady' ? this.settling.warnings(this.stepper.time) : [];
   }
 
   read(t: number, state: Float64Array): Float64Array {
@@ -55,6 +64,7 @@ export class Ending {
     const isStill = (peak: number, at: number): boolean =>
       Math.abs(state.all[at] - previous.all[at]) <= (steady ?? 0) * (time - previous.time) * peak;
     if (steady && memory.peaks.some((peak) => peak > 0) && memory.peaks.every(isStill)) memory.stopped = 'steady';
+    if (steady) this.noteChanges();
     if (!this.until) return;
     const pieces = await this.dense.pieces();
     const holdsAt = (t: number): boolean => this.holds(t, valueAt(pieces, 1, t));
@@ -68,6 +78,16 @@ export class Ending {
     state.all.set(valueAt(pieces, 1, after));
     stepper.cursor.time = after;
     memory.stopped = 'until';
+  }
+
+  private noteChanges(): void {
+    const { previous, state, time } = this.stepper;
+    for (const field of new Set(this.fields)) {
+      const parts = this.fields.flatMap((name, at) => (name === field ? [at] : []));
+      const change = Math.hypot(...parts.map((at) => state.all[at] - previous.all[at]));
+      const peak = Math.hypot(...parts.map((at) => this.memory.peaks[at]));
+      this.settling.note(field, time, time - previous.time, change, peak);
+    }
   }
 
   private holds(t: number, state: Float64Array): boolean {

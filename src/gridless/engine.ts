@@ -119,6 +119,7 @@ export class GridlessEngine implements Engine {
     this.series.remember(memory.within('series'));
     if (memory.isLoading) ending.memory.stopped = undefined;
     rememberContents(memory, 'ending', ending.memory);
+    if (this.problem.recording.steady) ending.settling.remember(memory);
     if (memory.isRetimed) ending.memory.stopped = undefined;
   }
 
@@ -136,7 +137,7 @@ export class GridlessEngine implements Engine {
   async result(seconds: Summary['seconds']): Promise<Result> {
     const { problem, stepper, unknowns, time, ending } = this;
     const errors: [string, FieldError][] = [];
-    const warnings = [...this.said.warnings, ...(this.pace?.warnings ?? [])];
+    const warnings = [...this.said.warnings, ...(this.pace?.warnings ?? []), ...ending.warnings];
     for (const [at, { quantity, part }] of unknowns.entries()) {
       if (part === 'im') continue;
       const values = stepper.state.all.subarray(at, at + quantity.planes);

@@ -19,6 +19,8 @@ export interface Findings {
   /** Nodes whose value jumps, written by the user. */
   readonly jumps: Set<Expr>;
   readonly warnings: Set<string>;
+  /** Each use of laplace, div or grad, whose meaning depends on what the axes are. */
+  readonly vectorCalls?: { name: string; refuse(reason: string, remedy: string): never }[];
 }
 
 export interface Context {
@@ -123,6 +125,10 @@ export class Formula {
       );
     }
     this.checkArity(tree, 1, 1);
+    this.context.findings.vectorCalls?.push({
+      name: tree.name,
+      refuse: (reason, remedy) => this.refuse(reason, remedy, tree.start),
+    });
     const value = this.meaning(operand);
     if (tree.name === 'div' && !Array.isArray(value)) {
       this.refuse('div needs a vector', 'Write div(D*grad(u)), or diff(..., x) for one axis.', operand.start);

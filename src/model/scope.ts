@@ -31,7 +31,7 @@ export const dialsBySource = new WeakMap<Source, ReadonlyMap<string, Dial>>();
 
 export class Scope {
   readonly calculus: Calculus;
-  readonly findings: Findings = { jumps: new Set(), warnings: new Set() };
+  readonly findings: Findings = { jumps: new Set(), warnings: new Set(), vectorCalls: [] };
   readonly timeName: string;
   private readonly axisNames: string[];
   private readonly definitions = new Map<string, () => Value>();

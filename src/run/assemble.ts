@@ -194,7 +194,7 @@ async function assembleOn(
   await requireFiniteRates(setting);
   const { steps } = problem.time;
   const stepper = await (steps === undefined ? adaptiveSteps(setting) : fixedSteps(setting, steps));
-  const watch = await ResolutionWatch.create(analysis, views, gauges);
+  const watch = await ResolutionWatch.create(analysis, views, gauges, backend.precision);
   return { backend, analysis, methodName: choice.name, plan, gauges, stepper, watch, warnings, notes };
 }
 

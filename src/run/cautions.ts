@@ -1,6 +1,4 @@
 // What a user should know about a run that is valid but may be less accurate than it looks, however it is discretised.
-import { formatNumber } from '../errors.js';
-import type { Axis } from '../model/grid.js';
 
 /** A sweep's rounding error can reach ε·√(hD/spacing²) of the increment: here, a thousandth. */
 const STIFFEST_F32_STEP = 1e8;
@@ -10,12 +8,4 @@ export function roundingCautions(stiffness: number): string[] {
   const caution =
     'On so fine a grid, steps this long may lose all but three digits in f32. Use more steps, fewer points, or f64.';
   return stiffness > STIFFEST_F32_STEP ? [caution] : [];
-}
-
-export function pecletCautions(axis: Axis, peclet: number): string[] {
-  if (!(peclet > 2.001)) return [];
-  const points = Number.isFinite(peclet) ? `${Math.ceil((axis.points * peclet) / 2)} points would bring it to 2; ` : '';
-  return [
-    `The cell Péclet number along ${axis.name} reaches ${formatNumber(peclet, 3)}, so steep fronts will wiggle. ${points}solver.upwind would smear them instead.`,
-  ];
 }

@@ -11,7 +11,10 @@ import { atTrialValues } from '../discretise/terms.js';
 import { freeBox } from '../discretise/well-posed.js';
 import { axesOfJet } from '../model/calculus.js';
 import { type Axis, faceName, facesOf } from '../model/grid.js';
-import { pecletCautions, roundingCautions } from './cautions.js';
+import { arrayLayerCautions } from './array-layers.js';
+import { roundingCautions } from './cautions.js';
+import { layerCautions } from './layer-cautions.js';
+import { pecletCautions } from './peclet.js';
 
 /** Of the initial state, with the field's own slopes left out: they belong to nonlinear diffusion. */
 function speedOf(analysis: Analysis, own: Evolution, axis: Axis): z.Complex {
@@ -31,7 +34,9 @@ function advectionCautions(analysis: Analysis, own: Evolution, axis: Axis): stri
   if (velocity || z.isZero(speed) || analysis.orderOf(name, axis) > 2) return [];
   if (z.isZero(diffusivity)) {
     const isCoupled = evolutions.some(
-      (other) => other !== own && !z.isZero(analysis.coefficient(own, [axis], other.field.name)),
+      (other) =>
+        other !== own &&
+        [[axis], [axis, axis]].some((directions) => !z.isZero(analysis.coefficient(own, directions, other.field.name))),
     );
     const outflows = facesOf(axis).filter((face) => {
       const isLeaving = real.less(real.mul(face.side, analysis.atStart(onFace(speed, face)).re), 0);
@@ -45,15 +50,8 @@ function advectionCautions(analysis: Analysis, own: Evolution, axis: Axis): stri
   }
   // Terms such as u_r/r are geometry, not flow.
   if (problem.solver.upwind || holdsArray(diffusivity) || (axis.curvature > 0 && axis.from === 0)) return [];
-  const ratio = real.div(real.mul(axis.spacing, z.abs(speed)), z.abs(diffusivity));
-  const inside = facesOf(axis).reduce(
-    (rest, face) => real.select(real.equal(axis.coordinate, face.side < 0 ? axis.from : axis.to), 0, rest),
-    ratio,
-  );
-  return pecletCautions(
-    axis,
-    glance.peak(analysis.atStart(z.complex(inside)).re, freeBox(analysis, name), 'at first').value,
-  );
+  const terms = { speed: analysis.atStart(speed), diffusivity: analysis.atStart(diffusivity) };
+  return pecletCautions(terms, axis, mesh.axes, (value) => glance.peak(value, freeBox(analysis, name), 'at first'));
 }
 
 function stiffnessOf(analysis: Analysis, own: Evolution, axis: Axis, h: number): number {
@@ -76,6 +74,7 @@ export function generalCautions(
     ...advectionCautions(analysis, own, axis),
     ...(precision === 'f32' && steps ? roundingCautions(stiffnessOf(analysis, own, axis, (to - from) / steps)) : []),
   ]);
+  warnings.push(...layerCautions(analysis), ...arrayLayerCautions(analysis));
   const notes: string[] = [];
   const aboutOrder = problem.solver.spaceOrder === 4 ? warnings : notes;
   if (space.limit) aboutOrder.push(`Order 4 in space cannot hold, since ${space.limit}. Order 2 was used.`);

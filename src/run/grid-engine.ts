@@ -79,6 +79,7 @@ export class GridEngine implements Engine {
     const result = await collectResult(this.assembly, seconds);
     const [series, stopped] = [await this.monitor?.series(), this.monitor?.memory.stopped];
     result.summary.notes.push(...this.notes);
+    result.summary.warnings.push(...(this.monitor?.warnings ?? []));
     return { ...result, ...(series && { series }), summary: { ...result.summary, ...(stopped && { stopped }) } };
   }
 

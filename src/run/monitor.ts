@@ -1,5 +1,6 @@
 // Follows a run on a grid: keeps the series of its readings, and says when it is to stop.
 
+import { EPSILON } from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import { scalarEvaluator } from '../../kernels/expr/evaluate.js';
 import type { Memory } from '../memory.js';
@@ -9,6 +10,7 @@ import type { Assembly } from './assemble.js';
 import type { Measure, Pending } from './gauges.js';
 import { compileReadings, inState } from './readings.js';
 import type { Summary } from './result.js';
+import { Settling } from './settling.js';
 
 /** Past this, every other row is dropped, and from then on rows are taken at half the rate. */
 const MOST_ROWS = 2048;
@@ -29,7 +31,7 @@ export class Monitor {
     private readonly recording: Recording,
     private readonly read: (state: State, t: number) => Pending<number[]>,
     private readonly until?: Measure,
-    private readonly steady?: { readonly before: State; readonly distances: Distances },
+    private readonly steady?: { readonly before: State; readonly distances: Distances; readonly settling: Settling },
   ) {}
 
   /** Undefined if the model asks for nothing. */
@@ -40,6 +42,7 @@ export class Monitor {
     if (readings.length === 0 && !until && !steady) return undefined;
     const condition = until && inState(z.complex(until), analysis, plan.views).re;
     const isOnHost = until && condition === until;
+    const settling = new Settling(analysis.problem.time, EPSILON[assembly.backend.precision]);
     const monitor = new Monitor(
       assembly,
       recording,
@@ -49,7 +52,7 @@ export class Monitor {
             async () =>
               scalarEvaluator(scalars)(until)
         : condition && (await gauges.measure('condition', condition)),
-      steady ? { before: plan.createState(), distances: await gauges.distances() } : undefined,
+      steady ? { before: plan.createState(), distances: await gauges.distances(), settling } : undefined,
     );
     await monitor.afterStep(0);
     return monitor;
@@ -82,8 +85,13 @@ export class Monitor {
   static async remember(monitor: Monitor | undefined, memory: Memory): Promise<void> {
     await monitor?.fetch();
     const saved = memory.value('monitor', monitor?.memory);
+    monitor?.steady?.settling.remember(memory);
     if (!monitor || !memory.isLoading) return;
     Object.assign(monitor.memory, { peaks: [] }, saved, { stopped: memory.isRetimed ? undefined : saved?.stopped });
+  }
+
+  get warnings(): string[] {
+    return (this.memory.stopped === 'steady' && this.steady?.settling.warnings(this.assembly.stepper.time)) || [];
   }
 
   /** Up to the present state; undefined if there are no readings. */
@@ -108,7 +116,7 @@ export class Monitor {
 
   private async decide(h: number, row?: Pending<number[]>): Promise<void> {
     const { recording, memory, steady, until } = this;
-    const { plan, gauges } = this.assembly;
+    const { plan, gauges, stepper } = this.assembly;
     await this.fetch();
     if (until && row) {
       const [t, ...values] = await row();
@@ -127,6 +135,8 @@ export class Monitor {
       memory.peaks.map((peak) => peak || 1),
       0,
     )();
+    for (const [at, peak] of memory.peaks.entries())
+      steady.settling.note(plan.views[at].name, stepper.time, h, changes[at] * peak, peak);
     if (Math.max(...changes) <= h * (recording.steady ?? 0)) memory.stopped ??= 'steady';
   }
 }

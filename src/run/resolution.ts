@@ -1,6 +1,7 @@
 // Watches for fronts and waves that become too fine for the grid, by comparing fourth differences with the range of
 // the field. Rough initial data are no cause for a warning if the equation smooths them.
 
+import type { Precision } from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import type { Expr } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
@@ -13,6 +14,7 @@ import type { State } from '../methods/system.js';
 import type { Axis } from '../model/grid.js';
 import type { Timing } from '../model/time.js';
 import { type Gauges, type Measure, type Pending, readView, together } from './gauges.js';
+import { atInterface } from './interfaces.js';
 import type { View } from './plan.js';
 import type { Stepper } from './stepper.js';
 
@@ -22,6 +24,10 @@ const TOO_ROUGH = 0.56;
 const FLAT = 1e-3;
 /** And so is one that has decayed by this much. */
 const DECAYED = 1e-6;
+/** What happened while the field was below this share of its later peak does not matter. */
+const FAINT = 1e-3;
+/** Near the least number that the precision holds. */
+const TINY = { f32: 1e-35, f64: 1e-300 };
 /** A look costs about as much as the cheapest step. */
 const MOST_LOOKS = 12;
 const FEWEST_STEPS_BETWEEN = 32;
@@ -36,8 +42,8 @@ interface Watched {
   readonly measure: Measure;
   peak: number;
   wasSmooth: boolean;
-  /** The first time that it was too fine after being smooth, and how rough it has been since. */
-  fault?: { time: number; roughness: number };
+  /** The first time that it was too fine after being smooth, and how rough and how large it has been at such times. */
+  fault?: { time: number; roughness: number; size?: number };
 }
 
 interface Look {
@@ -54,7 +60,12 @@ export class ResolutionWatch {
     private readonly timing: Timing,
   ) {}
 
-  static async create(analysis: Analysis, views: readonly View[], gauges: Gauges): Promise<ResolutionWatch> {
+  static async create(
+    analysis: Analysis,
+    views: readonly View[],
+    gauges: Gauges,
+    precision: Precision,
+  ): Promise<ResolutionWatch> {
     const wide = analysis.mesh.axes.filter(({ points }) => points > 4);
     // Singular corners belong to the problem, and no grid would resolve them.
     const isInside = wide.map((axis) => awayFromEnds(axis, 2)).reduce(real.mul, real.ONE);
@@ -64,8 +75,12 @@ export class ResolutionWatch {
       if (axes.length === 0) continue;
       const [value, figure] = [readView(view), real.scalar('figure')];
       // The smallest size, as the largest of its inverse. A complex field of one size still turns through its whole range.
-      const inverse = z.isReal(value) ? real.div(1, real.add(z.magnitude(value), 1e-30)) : 1e30;
-      const roughness = real.largest(axes.map((axis) => fourthDifference(value, axis)));
+      const inverse = z.isReal(value)
+        ? real.div(1, real.add(z.magnitude(value), TINY[precision]))
+        : 1 / TINY[precision];
+      const roughness = real.largest(
+        axes.map((axis) => real.select(atInterface(analysis, view.name, axis), 0, fourthDifference(value, axis))),
+      );
       const chosen = real.select(
         figure,
         real.select(real.less(figure, 2), z.magnitude(value), inverse),
@@ -84,7 +99,9 @@ export class ResolutionWatch {
   }
 
   private look(state: State, time: number): void {
-    const figures = this.watched.map(({ measure }) => together([0, 1, 2].map((figure) => measure(state, { figure }))));
+    const figures = this.watched.map(({ measure }) =>
+      together([0, 1, 2].map((figure) => measure(state, { figure, t: time }))),
+    );
     this.looks.push({ time, figures: together(figures) });
   }
 
@@ -106,8 +123,15 @@ export class ResolutionWatch {
         each.peak = Math.max(each.peak, size);
         const roughness = fourth / Math.max(size - 1 / inverse, FLAT * size, DECAYED * each.peak);
         const isRough = roughness > TOO_ROUGH;
-        if (isRough && each.wasSmooth)
-          each.fault = { time: each.fault?.time ?? time, roughness: Math.max(roughness, each.fault?.roughness ?? 0) };
+        if ((each.fault?.size ?? size) < FAINT * size) each.fault = undefined;
+        if (isRough && each.wasSmooth) {
+          const { fault = { time, roughness, size } } = each;
+          each.fault = {
+            ...fault,
+            roughness: Math.max(roughness, fault.roughness),
+            size: Math.max(size, fault.size ?? 0),
+          };
+        }
         // A field of zeros is not yet smooth: what first enters it is always sharp.
         each.wasSmooth ||= !isRough && size - 1 / inverse > 0;
         latest.set(each, isRough ? { time, roughness } : undefined);

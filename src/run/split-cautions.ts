@@ -1,14 +1,14 @@
 // Warnings about the one-stage scheme for a linear field.
 import type { Precision } from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
-import * as real from '../../kernels/expr/real.js';
 import { advects, diffusivity } from '../discretise/linear/operator.js';
 import { type Scheme, stiffestRate } from '../discretise/linear/scheme.js';
 import { type Splitting, splitsOffPotential } from '../discretise/linear/splitting.js';
 import { atTime } from '../discretise/mesh.js';
 import { formatNumber } from '../errors.js';
-import { pecletCautions, roundingCautions } from './cautions.js';
+import { roundingCautions } from './cautions.js';
 import { stretchesOf } from './fixed-steps.js';
+import { pecletCautions } from './peclet.js';
 
 /** Why order 4 in space does not hold; undefined if it does, or if order 2 was chosen. */
 export function orderCaution(scheme: Scheme): string | undefined {
@@ -34,8 +34,8 @@ function advectionCautions({ operator, survey, mesh, conditions }: Scheme): stri
     const speed = z.add(drift, ...fluxes.map(({ weight, velocity }) => z.mul(weight, velocity)));
     // At r = 0 the area vanishes, and the diffusivity with it.
     if (z.isZero(diffusivity(part)) || (axis.curvature > 0 && axis.from === 0)) return [];
-    const ratio = real.div(real.mul(axis.spacing, z.abs(speed)), z.abs(diffusivity(part)));
-    return pecletCautions(axis, survey.peak(mesh.sample(z.complex(ratio)).re, conditions.free).value);
+    const terms = { speed: mesh.sample(speed), diffusivity: mesh.sample(diffusivity(part)) };
+    return pecletCautions(terms, axis, mesh.axes, (value) => survey.peak(value, conditions.free));
   });
 }
 

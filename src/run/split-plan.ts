@@ -13,6 +13,7 @@ import { chooseSplitting, type Splitting } from '../discretise/linear/splitting.
 import { dependsOnTime } from '../discretise/mesh.js';
 import { requireWellPosed } from '../discretise/well-posed.js';
 import { splitAdiRosenbrock } from '../methods/adi-rosenbrock.js';
+import { layerCautions } from './layer-cautions.js';
 import type { Plan } from './plan.js';
 import { orderCaution, splitCautions } from './split-cautions.js';
 import { exactMode } from './stage-solves.js';
@@ -55,6 +56,7 @@ export async function splitPlan(analysis: Analysis, fields: readonly Separated[]
   const aboutOrder = [...new Set(schemes.flatMap((scheme) => orderCaution(scheme) ?? []))];
   const reconsider = (): string[] => [
     ...new Set(schemes.flatMap((scheme, at) => splitCautions(scheme, splittings[at], backend.precision))),
+    ...layerCautions(analysis),
     ...(solver.spaceOrder === 4 ? aboutOrder : []),
   ];
   return {

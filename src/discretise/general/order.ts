@@ -88,7 +88,7 @@ export function spaceOrderOf(analysis: Analysis): SpaceOrder {
   if (fluxes.length > 0 && spaceOrder !== 4)
     return second('a flux is differenced whole, to conserve it; spaceOrder 4 would expand it');
   const isRough = (flux: z.Complex): boolean =>
-    holdsArray(flux) || survey.isRough(mesh.sample(atTrialValues(flux, calculus)));
+    holdsArray(flux) || survey.isRoughAnywhere(atTrialValues(flux, calculus), mesh.axes);
   if (fluxes.some(isRough)) return second('a flux has a jump or a kink, or is known only at the nodes');
   const mirrors = mesh.axes.flatMap(facesOf).filter((face) => isMirror(analysis, face));
   return { order: 4, expandsFlux: fluxes.length > 0, mirrors };

@@ -90,7 +90,7 @@ export function structuralObstacle({ parts }: Operator, { slopes }: Conditions, 
     if (fluxes.length > 1) return `the second derivatives along ${axis.name} do not combine into one flux`;
     if (holdsArray(...fluxes.map(({ conductivity }) => conductivity)))
       return `the coefficient in the flux along ${axis.name} is known only at the nodes`;
-    if (coefficientsOf(part).some((value) => survey.isRough(mesh.sample(value)))) {
+    if (coefficientsOf(part).some((value) => survey.isRoughAnywhere(value, [axis]))) {
       return `the coefficient of the derivative along ${axis.name} has a jump or a kink`;
     }
   }

@@ -1,6 +1,7 @@
 // What a series of ever finer runs says about the error of one field: Richardson's extrapolation, with its doubts.
+import { EPSILON } from '../../../kernels/backend.js';
 import type { Result } from '../../run/result.js';
-import { EPSILON, type Knob, type Settings } from './knobs.js';
+import type { Knob, Settings } from './knobs.js';
 import { areNested, combine, distance, largestModulus, type Sample, sampleOf, sizeOf } from './samples.js';
 
 export interface Rung {

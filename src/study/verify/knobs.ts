@@ -1,5 +1,4 @@
 // The settings that make a run finer in space or in time, whatever the kind of model.
-import type { Precision } from '../../../kernels/backend.js';
 import type { Result } from '../../run/result.js';
 
 /** Values of a model by key, as `--set` takes them. */
@@ -91,8 +90,6 @@ export function toleranceKnob({ section, rtol, atol, tightest }: Tolerance, orde
     },
   };
 }
-
-export const EPSILON: Record<Precision, number> = { f64: 2 ** -52, f32: 2 ** -23 };
 
 export const assignmentsOf = (settings: Settings): string[] =>
   Object.entries(settings).map(([key, value]) => `${key}=${value}`);

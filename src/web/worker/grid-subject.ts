@@ -42,6 +42,7 @@ export function gridSubject({ assembly, monitor }: GridEngine, backend: BackendF
         ...(isRetuned ? plan.reconsider() : []),
         ...stepper.warnings,
         ...(await watch.warnings(plan.state, stepper.time)),
+        ...(monitor?.warnings ?? []),
         ...(stopped ? [`The run has ended early, as time.${stopped} asks.`] : []),
       ];
     },
