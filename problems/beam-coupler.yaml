@@ -13,7 +13,7 @@ beam:
   window: 100 um
   geometry: slab
   points: 500
-  index: 1.452
+  index: 1.452 # of the surroundings too: leave it out if the path has air in it
   source: { type: mode, index: "if(abs(x + separation/2) < width/2, core, cladding)" }
   path:
     - { type: medium, length: 4 mm, index: "if(abs(abs(x) - separation/2) < width/2, core, cladding)" }

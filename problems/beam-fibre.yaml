@@ -9,7 +9,7 @@ beam:
   wavelength: 1 um
   window: 45 um
   points: 128
-  index: 1.46 # the reference index
+  index: 1.46 # of the surroundings too: leave it out if the path has air in it
   source: { type: mode, power: 1 mW }
   path:
     - { type: medium, length: 0.3 mm, index: fibre }

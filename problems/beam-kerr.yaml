@@ -11,7 +11,7 @@ beam:
   window: 1.6 mm
   geometry: radial
   points: 512
-  index: 1.453
+  index: 1.453 # of the glass, and of any space on the path
   source: { type: gaussian, waist: 100 um, power: 1.5*critical }
   path:
     - { type: medium, length: 45 mm, n2: n2 }

@@ -90,7 +90,7 @@ function switchMiss(signals: readonly Signal[], stretches: readonly Steps[], spa
 }
 
 /** Some nodes, evenly spread, at which a signal switches. */
-function switchingNodes(signal: Signal, span: Span): Box[] {
+export function switchingNodes(signal: Signal, span: Span): Box[] {
   const search = new SwitchSearch(signal, span);
   for (let boxes = [signal.box]; ; ) {
     const halves = boxes.flatMap((each) => halvesOf(each, signal.expr.axes));
@@ -102,7 +102,7 @@ function switchingNodes(signal: Signal, span: Span): Box[] {
 }
 
 /** The largest parts of an expression that depend on time alone. */
-function stillPartsOf(expr: Expr): Expr[] {
+export function stillPartsOf(expr: Expr): Expr[] {
   const parts = expr.axes ? nodesOf([expr]).flatMap(({ axes, args }) => (axes ? args : [])) : [expr];
   return [...new Set(parts)].filter((part) => !part.axes && isTimed(part));
 }

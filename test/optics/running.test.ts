@@ -161,7 +161,14 @@ test('the modes command prints the effective indices, highest first, and writes 
   const [even, odd, more] = JSON.parse(json).modes;
   expect([even.effectiveIndex > odd.effectiveIndex, odd.effectiveIndex > 1.45, more]).toEqual([true, true, undefined]);
   expect(table).toContain(`0     ${even.effectiveIndex.toFixed(8)}`);
-  expect(readdirSync(out)).toEqual(['mode-0.npy', 'mode-0.png', 'mode-1.npy', 'mode-1.png', 'modes.json']);
+  expect(readdirSync(out)).toEqual([
+    '.linesweep.json',
+    'mode-0.npy',
+    'mode-0.png',
+    'mode-1.npy',
+    'mode-1.png',
+    'modes.json',
+  ]);
   const { re } = decodeNpy(readFileSync(join(out, 'mode-1.npy')));
   expect(re[225]).toBeCloseTo(-re[274], 4);
   await expect(modes('heat', { out })).rejects.toThrow(/only a beam model has modes/);

@@ -175,15 +175,16 @@ test('power above the critical is no fault in a thin plate, nor in a medium that
     expect((await run(beam)).summary.warnings).toEqual([]);
 });
 
-test('an index far from the reference', async () => {
+test('a guide far from beam.index needs no advice, and spreads its light as it does beside its own', async () => {
   const beam: Overrides = {
     ...SLAB,
     window: '45 um',
     source: { type: 'gaussian', waist: '5 um' },
     path: [{ type: 'medium', length: '10 um', index: FIBRE }],
   };
-  const [index] = await onlyWarning(beam, /path\[0\].index: .*Set beam.index to (.*)\.$/);
-  expect((await run({ ...beam, index })).summary.warnings).toEqual([]);
+  const [far, near] = [(await run(beam)).summary, (await run({ ...beam, index: 1.46 })).summary];
+  expect([...far.warnings, ...near.warnings]).toEqual([]);
+  expect(relative(far.beam.radius[0], near.beam.radius[0])).toBeLessThan(1e-9);
 });
 
 test.each<[string, Partial<Overrides>]>([

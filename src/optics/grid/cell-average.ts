@@ -5,7 +5,10 @@ import { forEachRow } from '../../../kernels/expr/evaluate.js';
 import { type Expr, nodesOf, Uses } from '../../../kernels/expr/node.js';
 import * as real from '../../../kernels/expr/real.js';
 import { stridesOf, type Triple } from '../../../kernels/space.js';
+import { addCurvature } from './dispersion.js';
 import { arrayAlong, fromArrays, type Planes, tabulate, type Window } from './window.js';
+
+export type Averaging = 'plain' | 'sharpened' | 'diffracting';
 
 const JUMPS = new Set(['less', 'lessEqual', 'equal', 'floor']);
 /** Fibonacci lattices, as [points, stride]. No two points share an x or a y, so straight edges are placed finely. */
@@ -18,6 +21,8 @@ const LATTICES = [
 ];
 /** A coarse grid has errors that a finer lattice would not mend. */
 const EVALUATIONS = { fewest: 1 << 17, perNode: 128, most: 1 << 22 };
+/** In spacings. Edges often lie exactly on a node or between two, where rounding would decide the side of a point. */
+const NUDGE = 1e-6;
 /** Where a cell is probed for a jump, in spacings from its node. */
 const PROBES = {
   1: Array.from({ length: 17 }, (_, at) => [at / 16 - 0.5]),
@@ -33,7 +38,7 @@ function crossedCells(jumps: readonly Expr[], window: Window): Uint8Array {
   const { axes, mesh } = window;
   const signature = real.sum(jumps.map((jump, at) => real.mul(Math.sqrt(at + 2), jump)));
   const changes = PROBES[axes.length as 1 | 2].map((offsets) => {
-    const moved = axes.map(({ coordinate, spacing }, at) => real.add(coordinate, offsets[at] * spacing));
+    const moved = axes.map(({ coordinate, spacing }, at) => real.add(coordinate, offsets[at] * (1 + NUDGE) * spacing));
     return real.abs(real.sub(real.substitution(positionIn(window, moved))(signature), signature));
   });
   return new Uint8Array(tabulate([mesh.sample(z.complex(real.less(0, real.sum(changes)))).re], mesh.shape)[0]);
@@ -66,6 +71,7 @@ function momentsOf(value: z.Complex, window: Window, cells: Uint8Array): Map<num
   const count = 2 * size;
   const offsets = window.axes.map((_, axis) =>
     Float64Array.from({ length: count }, (_, at) => {
+      if (at % size === 0) return (at > 0 ? -NUDGE : NUDGE) * (1 + axis);
       const turns = (at * stride ** axis) / size;
       return (axis > 0 && at >= size ? -1 : 1) * (turns - Math.round(turns));
     }),
@@ -107,24 +113,43 @@ function momentsOf(value: z.Complex, window: Window, cells: Uint8Array): Map<num
 }
 
 /**
- * A plain mean blurs a step by a cell. `sharpened` also hands the first two moments of each cell's real part to its
- * neighbours, so that sums against smooth functions are right to third order.
+ * Takes the ripple from node to node out of a radial profile, near the nodes that are marked: u ← u − δ⁴u/16. The grid
+ * would carry it slowly inwards, and focus it on the axis. The integral stays as it is.
  */
-export function cellAverage(value: z.Complex, window: Window, kind: 'plain' | 'sharpened'): z.Complex {
+function removeRipple(plane: Float64Array, marked: Uint8Array, window: Window): void {
+  const isNear = (at: number): boolean =>
+    at > 1 && at < plane.length - 2 && marked.subarray(at - 1, at + 2).includes(1);
+  const curvature = addCurvature(new Float64Array(plane.length), 1, plane, window, 0);
+  addCurvature(
+    plane,
+    -1 / 16,
+    curvature.map((value, at) => (isNear(at) ? value : 0)),
+    window,
+    0,
+  );
+}
+
+/**
+ * A plain mean blurs a step by a cell. `sharpened` also hands the first two moments of each cell's real part to its
+ * neighbours, so that sums against smooth functions are right to third order. `diffracting` is for an edge whose
+ * light will travel on.
+ */
+export function cellAverage(value: z.Complex, window: Window, kind: Averaging): z.Complex {
   const jumps = nodesOf(z.parts(value)).filter(({ op, uses }) => JUMPS.has(op) && uses & Uses.variable);
   if (jumps.length === 0) return value;
   const { shape } = window.mesh;
   const crossed = crossedCells(jumps, window);
   if (!crossed.includes(1)) return value;
-  const changed = kind === 'plain' ? crossed : widened(crossed, shape);
-  const moments = momentsOf(value, window, kind === 'plain' ? crossed : widened(changed, shape));
+  const isPlain = kind !== 'sharpened';
+  const changed = isPlain ? crossed : widened(crossed, shape);
+  const moments = momentsOf(value, window, isPlain ? crossed : widened(changed, shape));
   const [re, im]: Planes = window.evaluate(value);
   const strides = stridesOf(shape);
   for (const [node, own] of moments) {
     // Cells at the edge reach outside the window, where the function may not be defined.
     if (!changed[node] || !own.mean.every(Number.isFinite)) continue;
     [re[node], im[node]] = own.mean;
-    if (kind === 'plain') continue;
+    if (isPlain) continue;
     for (const [axis, { slot, points }] of window.axes.entries()) {
       const position = Math.floor(node / strides[slot]) % points;
       if (position === 0 || position === points - 1) continue;
@@ -133,6 +158,7 @@ export function cellAverage(value: z.Complex, window: Window, kind: 'plain' | 's
       re[node] += (before.first[axis] - after.first[axis] + curvature) / 2 || 0;
     }
   }
+  if (kind === 'diffracting' && window.isRadial) for (const plane of [re, im]) removeRipple(plane, crossed, window);
   const averaged = fromArrays(shape, [re, im]);
   return z.complex(averaged.re, z.isReal(value) ? 0 : averaged.im);
 }

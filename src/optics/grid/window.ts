@@ -72,6 +72,16 @@ export class Window {
     return real.apply('sqrt', real.sum(this.axes.map(({ coordinate }) => real.square(coordinate))));
   }
 
+  /** Runs of the window's nodes along each outer edge. */
+  get edgeNodes(): number[][] {
+    const [, rows, length] = this.mesh.shape;
+    if (rows === 1) return this.isRadial ? [[length - 1]] : [[0], [length - 1]];
+    return [
+      ...[0, rows - 1].map((j) => Array.from({ length }, (_, k) => j * length + k)),
+      ...[0, length - 1].map((k) => Array.from({ length: rows }, (_, j) => j * length + k)),
+    ];
+  }
+
   /** A function of the coordinates on the device's grid. In the layer it keeps its value at the edge. */
   extended(value: z.Complex): z.Complex {
     const replacements = new Map<Expr, Expr>();
@@ -85,10 +95,11 @@ export class Window {
     return z.mapParts(value, real.substitution(replacements));
   }
 
-  /** The same, but zero in the layer and on reflecting walls. */
-  confined(value: z.Complex): z.Complex {
+  /** The same, but zero in the layer and on reflecting walls, except along an axis that the field `fills`. */
+  confined(value: z.Complex, fills: readonly boolean[] = []): z.Complex {
     const wall = this.isOpen ? 0 : 1;
-    return this.axes.reduce((inner, { slot }) => {
+    return this.axes.reduce((inner, { slot }, axis) => {
+      if (fills[axis]) return inner;
       const [first, end] = [this.box.from[slot] + (this.isRadial ? 0 : wall), this.box.to[slot] - wall];
       const isInside = Float64Array.from({ length: this.shape[slot] }, (_, at) => Number(at >= first && at < end));
       return z.select(arrayAlong(slot, isInside), inner, 0);

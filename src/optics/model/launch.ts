@@ -1,16 +1,17 @@
 // A source, or the field of an overlap, ready to be put on a window.
 import * as z from '../../../kernels/expr/complex.js';
-import type { Expr } from '../../../kernels/expr/node.js';
-import { atTime } from '../../discretise/mesh.js';
+import { type Expr, nodesOf } from '../../../kernels/expr/node.js';
 import type { Path } from '../../model/source.js';
 import type { Choice } from '../../run/choose-backend.js';
+import { cellAverage } from '../grid/cell-average.js';
 import { resampled } from '../grid/resample.js';
+import { jumpsOf, levelAtEdges, modulusOf, type Sharpness, sharpnessOf } from '../grid/shape.js';
 import { fromArrays, phaseFactor } from '../grid/window.js';
 import type { FoundMode } from '../modes/search.js';
-import { readContrasts } from './medium.js';
+import { readIndex } from './medium.js';
 import type { Reader } from './reader.js';
 import { sourceFormula } from './sources.js';
-import { firstGuide, type Guide, type Study } from './study.js';
+import { firstGuide, type Guide, guideAtEntrance, type Study } from './study.js';
 import { tiltPhase, turnsOf } from './thin.js';
 import type { BeamSource } from './types.js';
 
@@ -21,6 +22,10 @@ export interface Launch {
   readonly field: z.Complex;
   /** How far its phase turns from node to node along each axis. */
   readonly turns: readonly Expr[];
+  /** Along each axis: it is a plane wave at the edges, and goes on through the layer. */
+  readonly fills?: readonly boolean[];
+  readonly sharpness?: Sharpness;
+  readonly isReal?: boolean;
 }
 
 /** A `centred` field has neither the offset nor the tilt of its source. */
@@ -35,9 +40,7 @@ export function guideOf(
   const { reader, model } = study;
   const at = [...path, 'index'];
   const guide =
-    index === undefined
-      ? firstGuide(study, wantedAt)
-      : { contrast: atTime(readContrasts(index, at, reader)[0], 0), path: at, reader };
+    index === undefined ? firstGuide(study, wantedAt) : guideAtEntrance(readIndex(index, at, reader), at, reader);
   const radius = coreRadius ?? model.beam.modes?.coreRadius;
   const holder = coreRadius === undefined ? ['beam', 'modes'] : path;
   return [guide, radius === undefined ? undefined : reader.length(radius, [...holder, 'coreRadius'], 'across')];
@@ -76,8 +79,27 @@ export async function launcherFor(given: BeamSource, path: Path, study: Study, c
       const tilted = z.mul(value, tilt);
       return { field: window.confined(tilted), turns: turnsOf(tilted, window) };
     };
-    if (given.type === 'file') return launch(moved(reader.plane(given, [...path, 'file']), offset, reader));
-    if (given.type === 'field') return launch(moved(reader.plane(given.value, [...path, 'value']), offset, reader));
+    /** For a source that may have any shape. */
+    const inspect = (value: z.Complex): Launch => {
+      const nodes = window.evaluate(value);
+      const jumps = jumpsOf(nodes, window);
+      // An angle has comparisons in it that are no jumps.
+      const isAveraged = jumps && !nodesOf(z.parts(value)).some(({ op }) => op === 'atan');
+      const whole = isAveraged ? cellAverage(value, window, study.length > 0 ? 'diffracting' : 'plain') : value;
+      const shift = given.type === 'super-gaussian' ? [] : offset;
+      const tilted = z.mul(moved(whole, shift, reader), tilt);
+      const fills = window.isOpen ? levelAtEdges(z.same(tilted, value) ? nodes : window.evaluate(tilted), window) : [];
+      return {
+        field: window.confined(tilted, fills),
+        turns: turnsOf(z.mul(shift.some(Boolean) ? z.ONE : value, tilt), window),
+        fills,
+        sharpness: jumps && sharpnessOf(jumps, modulusOf(nodes), window),
+        isReal: z.isReal(value),
+      };
+    };
+    if (given.type === 'file') return inspect(reader.plane(given, [...path, 'file']));
+    if (given.type === 'field') return inspect(reader.plane(given.value, [...path, 'value']));
+    if (given.type === 'super-gaussian') return inspect(sourceFormula(given, path, reader));
     if (given.type !== 'mode') return launch(sourceFormula(given, path, reader));
     const [{ field }, { reader: home }] = [mode as FoundMode, guide as Guide];
     // In its own window a mode keeps its tail in the layer.

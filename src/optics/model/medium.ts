@@ -1,34 +1,86 @@
-// Elements that have a length. An index n is held as its contrast n² − n0², which keeps a weak guide's digits in f32.
+// Elements that have a length.
 import * as z from '../../../kernels/expr/complex.js';
-import type { Expr } from '../../../kernels/expr/node.js';
+import { type Expr, Uses } from '../../../kernels/expr/node.js';
 import * as real from '../../../kernels/expr/real.js';
 import { atTime, dependsOnTime } from '../../discretise/mesh.js';
-import { formatNumber } from '../../errors.js';
 import type { FileArray } from '../../model/array-fit.js';
 import { arrayOnGrid } from '../../model/arrays.js';
 import type { Path } from '../../model/source.js';
 import type { Data } from '../../model/types.js';
 import { inBranches } from '../grid/soften.js';
+import { type Range, rangeOf } from '../numbers.js';
 import type { Reader } from './reader.js';
 import type { BeamElement } from './types.js';
 
-export interface Medium {
+export interface IndexProfile {
+  /** One function of the coordinates and z, or several planes evenly spread from the entrance to the exit. */
+  readonly indices: readonly z.Complex[];
+  /** What multiplies n in the straight guide to which a bend maps. */
+  readonly bend: Expr;
+  /** Of the real part over the window, at the entrance. */
+  readonly range: Range;
+}
+
+export interface Medium extends IndexProfile {
   readonly kind: 'medium';
   readonly path: Path;
   readonly length: number;
   readonly steps?: number;
-  /** One function of the coordinates and z, or several planes evenly spread from the entrance to the exit. */
-  readonly contrasts: readonly z.Complex[];
   readonly n2: number;
 }
 
-/** The equation diffracts as if the index were n0, so it is wrong by about the share by which the two differ. */
-const LARGEST_MISMATCH = 0.02;
+export const isUniform = ({ indices, bend }: IndexProfile): boolean =>
+  indices.length === 1 && [...z.parts(indices[0]), bend].every(({ op }) => op === 'constant');
 
-export const isUniform = ({ contrasts }: Medium): boolean =>
-  contrasts.length === 1 && z.parts(contrasts[0]).every(({ op }) => op === 'constant');
+export const variesAcross = ({ indices, bend }: IndexProfile): boolean =>
+  [...z.parts(...indices), bend].some(({ uses, axes }) => uses & Uses.variable || axes);
 
-export const variesAlongZ = ({ contrasts }: Medium): boolean => contrasts.length > 1 || dependsOnTime(contrasts[0]);
+export const variesAlongZ = ({ indices }: IndexProfile): boolean => indices.length > 1 || dependsOnTime(indices[0]);
+
+/** n − reference. The terms that are the same across the beam cancel first, on the host, so f32 keeps the rest. */
+function excess(n: z.Complex, reference: real.Operand): z.Complex {
+  const termsOf = (expr: Expr): Expr[] => {
+    if (expr.op === 'sub') return [...termsOf(expr.args[0]), ...termsOf(expr.args[1]).map(real.neg)];
+    if (expr.op === 'mul' && expr.args[0].op === 'constant')
+      return termsOf(expr.args[1]).map((term) => real.mul(expr.args[0], term));
+    return expr.op === 'add' ? expr.args.flatMap(termsOf) : [expr];
+  };
+  const terms = termsOf(n.re);
+  const varying = terms.filter(({ uses, axes }) => uses & Uses.variable || axes);
+  const level = real.sum(terms.filter((term) => !varying.includes(term)));
+  return z.complex(real.sum([real.sub(level, reference), ...varying]), n.im);
+}
+
+/** n² − reference², plane by plane. */
+export function contrastsOf({ indices, bend }: IndexProfile, reference: number): z.Complex[] {
+  const squared = real.square(bend);
+  return indices.map((plane) => {
+    const straight = inBranches(plane, (n) => z.mul(excess(n, reference), z.add(n, reference)));
+    return z.add(z.mul(squared, straight), real.mul(reference ** 2, real.sub(squared, 1)));
+  });
+}
+
+/** n − reference, plane by plane. */
+export function excessesOf({ indices, bend }: IndexProfile, reference: real.Operand): z.Complex[] {
+  return indices.map((plane) => {
+    const straight = inBranches(plane, (n) => excess(n, reference));
+    return z.add(z.mul(bend, straight), real.mul(reference, real.sub(bend, 1)));
+  });
+}
+
+/** The real index at a distance into a medium, without its bend. */
+export function indexAt({ indices, length }: Pick<Medium, 'indices' | 'length'>, distance: number): Expr {
+  if (indices.length === 1) return atTime(indices[0], distance).re;
+  const [plane, share] = planeAt(indices.length, distance / length);
+  return real.add(real.mul(1 - share, indices[plane].re), real.mul(share, indices[plane + 1].re));
+}
+
+/** The last of `count` planes before a share of the length, and how far it is from there to the next. */
+export function planeAt(count: number, shareOfLength: number): [plane: number, share: number] {
+  const position = shareOfLength * (count - 1);
+  const plane = Math.max(0, Math.min(count - 2, Math.floor(position)));
+  return [plane, position - plane];
+}
 
 /** An array with one more axis than the grid is a stack of planes along z. */
 function indexPlanes(index: Data, path: Path, reader: Reader): z.Complex[] {
@@ -50,7 +102,6 @@ function indexPlanes(index: Data, path: Path, reader: Reader): z.Complex[] {
   });
 }
 
-/** What multiplies n² in the straight guide to which a bend maps. */
 function bendFactor(given: Extract<BeamElement, { type: 'medium' }>, path: Path, reader: Reader): Expr {
   const { bendRadius, bendDirection } = given;
   if (bendRadius === undefined) {
@@ -66,24 +117,15 @@ function bendFactor(given: Extract<BeamElement, { type: 'medium' }>, path: Path,
     reader.refuse([...path, 'bendDirection'], 'a slab bends only along x', 'Use geometry: cartesian.');
   if (Math.abs(radius) <= Math.max(...widths) / 2)
     reader.refuse([...path, 'bendRadius'], 'the centre of the bend is inside the window', 'Check its unit.');
-  return real.apply('exp', real.sum(axes.map(({ coordinate }, at) => real.mul((2 * shares[at]) / radius, coordinate))));
+  return real.apply('exp', real.sum(axes.map(({ coordinate }, at) => real.mul(shares[at] / radius, coordinate))));
 }
 
-export function readContrasts(index: Data, path: Path, reader: Reader, bend = real.ONE): z.Complex[] {
-  const n0 = reader.referenceIndex;
-  const planes = indexPlanes(index, path, reader);
-  const [values] = reader.window.evaluate(reader.finite(atTime(planes[0], 0), path));
-  const [lowest, highest] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
-  if (highest <= 0) reader.refuse(path, 'this index is nowhere positive', 'Give the whole index, not its change.');
-  if (highest < n0 * (1 - LARGEST_MISMATCH) || lowest > n0 * (1 + LARGEST_MISMATCH)) {
-    const nearest = formatNumber(highest < n0 ? highest : lowest);
-    const text = `this index comes no nearer to the reference index ${n0} than ${nearest}, but light diffracts here`;
-    reader.warn(path, `${text} as it would at the reference index. Set beam.index to ${nearest}.`);
-  }
-  return planes.map((plane) => {
-    const straight = inBranches(plane, (n) => z.mul(z.sub(n, n0), z.add(n, n0)));
-    return z.add(z.mul(bend, straight), real.mul(n0 ** 2, real.sub(bend, 1)));
-  });
+export function readIndex(index: Data, path: Path, reader: Reader, bend = real.ONE): IndexProfile {
+  const indices = indexPlanes(index, path, reader);
+  const entrance = z.mul(bend, reader.finite(atTime(indices[0], 0), path)).re;
+  const range = rangeOf(entrance.op === 'constant' ? [entrance.value] : reader.window.evaluate(z.complex(entrance))[0]);
+  if (range[1] <= 0) reader.refuse(path, 'this index is nowhere positive', 'Give the whole index, not its change.');
+  return { indices, bend, range };
 }
 
 export function readMedium(
@@ -95,15 +137,12 @@ export function readMedium(
   const length = reader.length(given.length, [...path, 'length'], 'along', 'any');
   if (length < 0) reader.refuse([...path, 'length'], `length cannot be ${length}`, 'Give a positive value.');
   const bend = bendFactor(given, path, reader);
-  const isEmpty = given.index === undefined && bend === real.ONE;
   return {
     kind: 'medium',
     path,
     length,
     steps: given.steps === undefined ? undefined : reader.count(given.steps, [...path, 'steps'], 1),
-    contrasts: isEmpty
-      ? [z.ZERO]
-      : readContrasts(given.index ?? reader.referenceIndex, [...path, 'index'], reader, bend),
+    ...readIndex(given.index ?? reader.referenceIndex, [...path, 'index'], reader, bend),
     n2: reader.number(given.n2 ?? 0, [...path, 'n2']),
   };
 }

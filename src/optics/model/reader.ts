@@ -33,6 +33,11 @@ const POLAR_NAMES = {
   radial: {},
 };
 
+function holdsUnit(given: unknown): boolean {
+  if (typeof given === 'string') return /[\d.]\s*[kcmuµμn]?m\b/.test(given);
+  return typeof given === 'object' && !!given && !ArrayBuffer.isView(given) && Object.values(given).some(holdsUnit);
+}
+
 export class Reader {
   readonly wavelength: number;
   readonly referenceIndex: number;
@@ -42,6 +47,8 @@ export class Reader {
   readonly window: Window;
   private readonly axisNames: string[];
   private readonly scope: Scope;
+  /** A model with no unit anywhere may be in any, and only its proportions can be odd. */
+  private readonly hasUnits: boolean;
 
   /** The window and points are those of `size`, whose place is `path`; what it leaves out is as in `before`. */
   constructor(
@@ -57,7 +64,8 @@ export class Reader {
     this.referenceIndex = this.number(index, ['beam', 'index'], 'positive');
     this.k0 = (2 * Math.PI) / this.wavelength;
     this.k = this.k0 * this.referenceIndex;
-    if (this.wavelength >= 0.1) this.doubt(wavelength, ['beam', 'wavelength']);
+    this.hasUnits = holdsUnit([context.model.beam, context.model.parameters]);
+    if (this.wavelength >= 0.1 && this.hasUnits) this.doubt(wavelength, ['beam', 'wavelength']);
     const widths =
       size.window === undefined
         ? (before as Window).widths
@@ -113,8 +121,8 @@ export class Reader {
     const width = Math.max(...(this.window?.widths ?? [Number.POSITIVE_INFINITY]));
     const isOdd =
       kind === 'across'
-        ? size > 10 * width || (size >= 1 && this.wavelength < 1e-3)
-        : size > (100 * width ** 2) / this.wavelength || (size >= 20 && width < 0.05);
+        ? size > 10 * width || (this.hasUnits ? size >= 1 && this.wavelength < 1e-3 : size > 5e5 * this.wavelength)
+        : size > (100 * width ** 2) / this.wavelength || (this.hasUnits && size >= 20 && width < 0.05);
     if (isOdd && size >= 0.1) this.doubt(given, path);
     return value;
   }

@@ -99,7 +99,7 @@ export function beamModelSchema(arraysInMemory: boolean): zod.ZodMiniType<BeamMo
     wavelength: described(expression, 'In vacuum.'),
     window: described(oneOrTwo, 'The full width, centred on the axis.'),
     points: optional(oneOrTwo, 'Both ends of the window are nodes.'),
-    index: optional(expression, 'The reference index n0: 1 unless given.'),
+    index: optional(expression, 'The index n0 of the surroundings, which fills every space: 1 unless given.'),
     geometry: optional(zod.enum(['cartesian', 'slab', 'radial']), 'The axes: x and y, x alone, or r.'),
     boundary: optional(zod.enum(['pml', 'reflecting']), 'Edges are open unless they are reflecting.'),
     tolerance: optional(expression, 'The relative error that steps may add over the whole path.'),

@@ -1,11 +1,12 @@
 // A beam model with every value read and checked.
 import type * as z from '../../../kernels/expr/complex.js';
 import { atTime } from '../../discretise/mesh.js';
+import { formatNumber } from '../../errors.js';
 import { readArray } from '../../model/arrays.js';
 import { type Path, parseModel, sourceOf } from '../../model/source.js';
 import type { Data, Expression, SolverSettings } from '../../model/types.js';
 import type { SpaceOrder } from '../grid/laplacian.js';
-import { isUniform, type Medium, readMedium } from './medium.js';
+import { contrastsOf, type IndexProfile, type Medium, readMedium, variesAcross } from './medium.js';
 import { type Context, Reader } from './reader.js';
 import { checkBeamShape } from './schema.js';
 import { readThin, type Thin } from './thin.js';
@@ -21,6 +22,7 @@ export type Element = (Thin | Medium | Resampling) & { readonly reader: Reader }
 
 /** A cross-section whose modes are wanted. */
 export interface Guide {
+  /** n² − n0². */
   readonly contrast: z.Complex;
   readonly path: Path;
   readonly reader: Reader;
@@ -38,6 +40,8 @@ export interface Study extends Context {
 }
 
 export const TIGHTEST_TOLERANCE = 1e-12;
+/** Indices within this share of each other. */
+export const SAME_MATERIAL = 0.02;
 
 async function readArrays({ model, source, arrays }: Context): Promise<void> {
   const { source: launched, overlap, path = [] } = model.beam;
@@ -71,6 +75,22 @@ function readElements(first: Reader): Element[] {
   });
 }
 
+/** `space` has the index beam.index. Where that was chosen to suit a medium, the space was probably meant to be air. */
+function doubtFilledSpace(elements: readonly Element[], reader: Reader): void {
+  const { referenceIndex: n0, context } = reader;
+  const { path = [], source } = context.model.beam;
+  const space = elements.find((each, at) => path[at].type === 'space' && (each as Medium).length > 0);
+  const suits = (element: Element, at: number): boolean =>
+    element.kind === 'medium' &&
+    path[at].type === 'medium' &&
+    element.range[0] * (1 - SAME_MATERIAL) <= n0 &&
+    n0 <= element.range[1] * (1 + SAME_MATERIAL);
+  if (!space || Math.abs(n0 - 1) <= SAME_MATERIAL || !(source?.type === 'mode' || elements.some(suits))) return;
+  const fault = `beam.index fills every space with an index of ${formatNumber(n0)}, so this one is not air`;
+  const remedy = 'For air, leave beam.index out and give each medium its own index; for that index, write type: medium';
+  reader.warn(space.path, `${fault}. ${remedy}.`);
+}
+
 function checkSolver({ method = 'auto', set, upwind }: SolverSettings, reader: Reader): void {
   if (method !== 'auto' && method !== 'adi-rosenbrock')
     reader.refuse(['solver', 'method'], `${method} cannot propagate a beam`, 'Use auto or adi-rosenbrock.');
@@ -88,6 +108,7 @@ export async function readStudy(input: BeamModel | string): Promise<Study> {
   const reader = new Reader(context, beam, ['beam']);
   checkSolver(solver, reader);
   const elements = readElements(reader);
+  doubtFilledSpace(elements, reader);
   // An array that fits one window would be refused on the others.
   if (elements.every(({ kind }) => kind !== 'resample')) reader.checkParameters();
   const tolerance = beam.tolerance === undefined ? undefined : reader.number(beam.tolerance, ['beam', 'tolerance']);
@@ -105,11 +126,16 @@ export async function readStudy(input: BeamModel | string): Promise<Study> {
   };
 }
 
+export function guideAtEntrance(profile: IndexProfile, path: Path, reader: Reader): Guide {
+  const [contrast] = contrastsOf({ ...profile, indices: profile.indices.slice(0, 1) }, reader.referenceIndex);
+  return { contrast: atTime(contrast, 0), path, reader };
+}
+
 /** The entrance of the first medium whose index varies. `wanted` is the place that asks for it. */
 export function firstGuide({ elements, reader }: Study, wanted: Path): Guide {
   for (const element of elements) {
-    if (element.kind === 'medium' && !isUniform(element))
-      return { contrast: atTime(element.contrasts[0], 0), path: [...element.path, 'index'], reader: element.reader };
+    if (element.kind === 'medium' && variesAcross(element))
+      return guideAtEntrance(element, [...element.path, 'index'], element.reader);
   }
   const remedy = 'Put on the path a medium whose index varies across the beam.';
   return reader.refuse(wanted, 'there is no guide to have modes', remedy);

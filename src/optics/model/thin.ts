@@ -4,7 +4,7 @@ import type { Expr } from '../../../kernels/expr/node.js';
 import * as real from '../../../kernels/expr/real.js';
 import type { Path } from '../../model/source.js';
 import type { Expression } from '../../model/types.js';
-import { cellAverage } from '../grid/cell-average.js';
+import { type Averaging, cellAverage } from '../grid/cell-average.js';
 import { changeAlong } from '../grid/soften.js';
 import { phaseFactor, type Window } from '../grid/window.js';
 import type { Reader } from './reader.js';
@@ -18,7 +18,7 @@ export interface Thin {
   readonly type: Given['type'];
   readonly path: Path;
   /** Made when the beam arrives, since a path may have many. */
-  transmission(): Promise<z.Complex>;
+  transmission(edges: Averaging): Promise<z.Complex>;
   /** How far its phase turns from node to node along each axis. Unlike the nodes' values, this cannot alias. */
   readonly turns: readonly Expr[];
 }
@@ -98,7 +98,11 @@ export function readThin(given: Given, path: Path, reader: Reader): Thin {
   if (given.type === 'screen') return { ...element, transmission: screen(given, path, reader), turns: [] };
   if (given.type === 'aperture' || given.type === 'mask') {
     const value = given.type === 'mask' ? mask(given, path, reader) : opening(given, path, reader);
-    return { ...element, transmission: async () => cellAverage(value, window, 'plain'), turns: turnsOf(value, window) };
+    return {
+      ...element,
+      transmission: async (edges) => cellAverage(value, window, edges),
+      turns: turnsOf(value, window),
+    };
   }
   const phases =
     given.type === 'lens' ? lensPhase(given, path, reader) : tiltPhase(given.angle, [...path, 'angle'], reader);

@@ -64,7 +64,7 @@ export interface Beam {
   window: Expression | Pair;
   /** Both ends of the window are nodes. A radial grid runs from the axis to its edge. */
   points?: Expression | Pair;
-  /** The reference index n0: 1 unless given. */
+  /** The index n0 of the surroundings, which fills every space: 1 unless given. */
   index?: Expression;
   geometry?: 'cartesian' | 'slab' | 'radial';
   boundary?: 'pml' | 'reflecting';

@@ -3,6 +3,7 @@
 import * as z from '../../../kernels/expr/complex.js';
 import type { Triple } from '../../../kernels/space.js';
 import type { Window } from '../grid/window.js';
+import { rangeOf } from '../numbers.js';
 
 export interface Confinement {
   /** The highest contrast left at each node. */
@@ -16,17 +17,7 @@ export interface Confinement {
 /** Over the core's radius: how steeply a field dies away in the wall that is put round a core of given radius. */
 const WALL_WAVENUMBER = 10;
 
-const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b));
-
-/** Runs of nodes along each outer edge. */
-function edgesOf({ mesh, isRadial }: Window): number[][] {
-  const [, rows, length] = mesh.shape;
-  if (rows === 1) return isRadial ? [[length - 1]] : [[0], [length - 1]];
-  return [
-    ...[0, rows - 1].map((j) => Array.from({ length }, (_, k) => j * length + k)),
-    ...[0, length - 1].map((k) => Array.from({ length: rows }, (_, j) => j * length + k)),
-  ];
-}
+const largest = (values: Float64Array): number => rangeOf(values)[1];
 
 /** The nodes that can be reached from the edge without climbing, and the highest of them from which a climb starts. */
 function downhill(levels: Float64Array, [, rows, length]: Triple, edges: number[][]): [Uint8Array, barrier: number] {
@@ -68,7 +59,7 @@ function edgeLevel(levels: readonly number[], coupling: number): number {
 
 export function confinement(contrast: z.Complex, window: Window, k0: number, coreRadius?: number): Confinement {
   const [levels, radii] = window.evaluate(z.complex(contrast.re, window.radius));
-  const edges = edgesOf(window);
+  const edges = window.edgeNodes;
   const highestEdge = (level: (node: number) => number): number =>
     Math.max(
       ...edges.map((nodes, at) => {

@@ -6,7 +6,7 @@ import type { ComplexField } from '../../model/types.js';
 import { formatLength, formatPair } from '../format.js';
 import type { Window } from '../grid/window.js';
 import { guideOf } from '../model/launch.js';
-import { isUniform } from '../model/medium.js';
+import { variesAcross } from '../model/medium.js';
 import { readStudy } from '../model/study.js';
 import type { BeamModel } from '../model/types.js';
 import { onChosenDevice } from '../propagation/open.js';
@@ -58,7 +58,7 @@ function edgeAmplitude({ re, im }: ComplexField, { isRadial }: Window): number {
 export async function findModes(model: BeamModel | string): Promise<Modes> {
   const study = await readStudy(model);
   const { source, modes: settings = {} } = study.model.beam;
-  const hasGuide = study.elements.some((element) => element.kind === 'medium' && !isUniform(element));
+  const hasGuide = study.elements.some((element) => element.kind === 'medium' && variesAcross(element));
   const named = source?.type === 'mode' && !(hasGuide && source.index !== undefined) ? source : {};
   const [guide, coreRadius] = guideOf(study, named, ['beam', 'source'], ['beam', 'path']);
   const { window, k0 } = guide.reader;

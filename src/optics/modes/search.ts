@@ -15,6 +15,7 @@ import { openDevice } from '../propagation/open.js';
 import { type Confinement, confinement } from './confine.js';
 import { type Eigenpair, eigenvectorsOf, highest, iterate, nearestToLast } from './iteration.js';
 import { ModeOperator } from './operator.js';
+import { polarisationFault, polarisationTerms } from './polarisation.js';
 import { combination, dot, norm, product, type Vector } from './vectors.js';
 
 export interface FoundMode {
@@ -178,6 +179,24 @@ class ModeSearch {
     return modes.sort((a, b) => rank(b) - rank(a));
   }
 
+  /** Warns of the first mode on which polarisation has a marked effect. */
+  doubtScalar(modes: readonly FoundMode[]): void {
+    const { window, guide } = this;
+    const { k0, referenceIndex } = guide.reader;
+    const squared = window.evaluate(guide.contrast)[0].map((level) => level + referenceIndex ** 2);
+    const terms = polarisationTerms(squared, window, k0);
+    const [weights] = tabulate([window.weight], window.mesh.shape);
+    for (const [order, { field, effectiveIndex }] of modes.entries()) {
+      const [re, im] = field.map((plane) => window.crop(plane.slice()));
+      const weighted = product(weights, { re, im });
+      const means = terms.map((term) => dot(weighted, product(term, { re, im }))[0] / dot(weighted, { re, im })[0]);
+      const fault = polarisationFault(means, effectiveIndex[0], window);
+      if (!fault) continue;
+      guide.reader.warn(guide.path, order > 0 ? `from mode ${order} on, ${fault}` : fault);
+      return;
+    }
+  }
+
   private peakOfOne(field: Vector): Planes {
     const [re, im] = [field.re, field.im as Float64Array].map((plane) => this.window.crop(plane.slice()));
     let [peak, size] = [0, 0];
@@ -198,8 +217,10 @@ export async function searchModes(study: Study, choice: Choice, guide: Guide, wa
   try {
     const [pairs, unheld] = await search.betweenWalls(devices[0], wanted.count);
     if (window.isOpen) devices.unshift(await openDevice(study, choice, window));
+    const modes = await search.inTheOpen(devices[0], pairs.slice(0, wanted.count), wanted.isLaunched);
+    search.doubtScalar(modes);
     return {
-      modes: await search.inTheOpen(devices[0], pairs.slice(0, wanted.count), wanted.isLaunched),
+      modes,
       isComplete: unheld !== undefined && pairs.length <= wanted.count,
       hasMarginal: unheld !== undefined && search.isMarginal(unheld),
       device: devices[0],

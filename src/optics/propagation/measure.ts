@@ -1,12 +1,14 @@
 // What is measured of a beam, by reductions on the device. They add only values that are never negative, so a
 // signed moment is found from how a sum of squares changes with a trial value.
-import type { DeviceBuffer } from '../../../kernels/backend.js';
+import type { DeviceBuffer, FloatArray } from '../../../kernels/backend.js';
 import * as z from '../../../kernels/expr/complex.js';
 import type { Expr } from '../../../kernels/expr/node.js';
 import * as real from '../../../kernels/expr/real.js';
 import { along, restrict, triple } from '../../../kernels/space.js';
 import type { Axis } from '../../model/grid.js';
-import type { Window } from '../grid/window.js';
+import { EDGE_BAND } from '../grid/shape.js';
+import { fromArrays, type Planes, type Window } from '../grid/window.js';
+import { rangeOf } from '../numbers.js';
 import { complexScalar, type Device, named, U, V } from './device.js';
 
 /** The moments of position x and transverse wavenumber κ along one axis, in SI units. */
@@ -28,8 +30,6 @@ export interface Measures {
   readonly spreads: readonly Spread[];
 }
 
-/** Of the width, on each side. */
-const EDGE_BAND = 0.025;
 /** The first derivative, to order 6. */
 const SLOPE_WEIGHTS = [3 / 4, -3 / 20, 1 / 60];
 /** Just below the most that those differences can show. */
@@ -115,16 +115,24 @@ const NO_SPREAD: Spread = {
   m2: NaN,
 };
 
-export async function measure(device: Device, u: DeviceBuffer, window: Window): Promise<Measures> {
+/** An axis that the beam `fills` has no edge. */
+export async function measure(
+  device: Device,
+  u: DeviceBuffer,
+  window: Window,
+  fills: readonly boolean[],
+): Promise<Measures> {
   const { from, to } = window.box;
   const band = (slot: number): number =>
-    window.shape[slot] > 1 ? Math.ceil((window.isRadial ? 2 : 1) * EDGE_BAND * (to[slot] - from[slot])) : 0;
+    window.axes.some((axis, at) => axis.slot === slot && !fills[at])
+      ? Math.ceil((window.isRadial ? 2 : 1) * EDGE_BAND * (to[slot] - from[slot]))
+      : 0;
   const inner = {
     from: triple((slot) => from[slot] + (window.isRadial ? 0 : band(slot))),
     to: triple((slot) => to[slot] - band(slot)),
   };
   const peak = (await device.reduce('peak intensity', 'max', () => INTENSITY))({ u });
-  const inside = (await device.reduce('inner power', 'sum', () => INTENSITY, inner))({ u });
+  const inside = (await device.reduce(`inner power ${inner.to}`, 'sum', () => INTENSITY, inner))({ u });
   const sum = await normSquared(device, u);
   const spreads: Spread[] = [];
   for (const at of window.axes.keys())
@@ -169,6 +177,16 @@ export async function reachOf(device: Device, u: DeviceBuffer, window: Window, v
   return Math.abs(mean) + 2 * Math.sqrt(Math.max(0, meanSquare - mean ** 2));
 }
 
+/** The means of two functions that are never negative, given at the window's nodes, weighted by the beam's intensity. */
+export async function meansOver(device: Device, window: Window, values: Planes): Promise<number[]> {
+  const [u, v] = [device.buffer('field'), device.buffer('trial')];
+  window.write(v, window.extended(fromArrays(window.mesh.shape, values)));
+  const launch = await device.reduce('mean', 'sum', () => real.mul(real.select(CONSTANT, V.im, V.re), INTENSITY));
+  const pending = [0, 1].map((constant) => launch({ u, v }, { constant }));
+  const sum = await normSquared(device, u);
+  return Promise.all(pending.map(async (total) => (await total()) / sum));
+}
+
 /** The turn of the phase a node that second differences suggest. Slopes are blind to a field that alternates. */
 export async function roughness(device: Device, u: DeviceBuffer, at: number): Promise<number> {
   const axis = device.grid.padded[at];
@@ -180,7 +198,7 @@ export async function roughness(device: Device, u: DeviceBuffer, at: number): Pr
 }
 
 /** The intensity along the first axis of the window, at y = 0. */
-export async function centreLine(device: Device, u: DeviceBuffer): Promise<Float32Array> {
+export async function centreLine(device: Device, u: DeviceBuffer): Promise<FloatArray> {
   const { shape, box, axes } = device.grid;
   const { slot } = axes[0];
   const layout = { shape: restrict(shape, 1 << slot), planes: 1 };
@@ -189,5 +207,8 @@ export async function centreLine(device: Device, u: DeviceBuffer): Promise<Float
   const middle = axes.length === 2 ? (shape[2] - 1) / 2 : 0;
   const [below, above] = [Math.floor(middle), Math.ceil(middle)].map((node) => real.shift(INTENSITY, along(2, node)));
   (await device.map('side view', 'line', z.complex(real.mul(0.5, real.add(below, above)))))({ u, line });
-  return Float32Array.from((await line.read())[0].subarray(box.from[slot], box.to[slot]));
+  const values = (await line.read())[0].subarray(box.from[slot], box.to[slot]);
+  const [, peak] = rangeOf(values);
+  // A picture needs only f32, where that has the range.
+  return peak > 1e30 || (peak > 0 && peak < 1e-30) ? Float64Array.from(values) : Float32Array.from(values);
 }

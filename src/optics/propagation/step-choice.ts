@@ -5,6 +5,7 @@
 // only what builds up over a stretch matters at the end of the path.
 import { formatNumber, RunError } from '../../errors.js';
 import { formatLength } from '../format.js';
+import type { Features } from '../model/features.js';
 import { type Device, rational } from './device.js';
 import { normSquared } from './measure.js';
 import type { Propagator } from './propagator.js';
@@ -14,17 +15,22 @@ export interface StepPlan {
   readonly until: number;
   readonly h: number;
   readonly degree: number;
+  /** The coarse step to try next, if a feature of the index has made these shorter than their error asks. */
+  readonly coarse?: number;
 }
 
 export interface Course {
   readonly device: Device;
   readonly propagate: Propagator;
   readonly length: number;
+  readonly features: Features;
   /** The distance between the planes that are measured. No step is longer. */
   readonly interval: number;
   /** For the whole length. */
   readonly tolerance: number;
   readonly isNonlinear: boolean;
+  /** Most of the change may come in very short stretches, as in a collapsing beam or at a surface. */
+  readonly isAbrupt: boolean;
   /** Names the element in messages. */
   readonly name: string;
 }
@@ -96,20 +102,24 @@ export async function planFree(course: Course, from: number, before?: StepPlan):
 }
 
 export async function planSplit(course: Course, from: number, before?: StepPlan): Promise<StepPlan> {
-  const { length, tolerance, isNonlinear } = course;
+  const { length, tolerance, features, isNonlinear, isAbrupt } = course;
   const most = MOST_COARSE_STEPS[isNonlinear ? 'nonlinear' : 'linear'];
-  for (let coarse = before ? COARSENING * before.h : length / STRETCHES / 4; ; ) {
+  for (let coarse = before ? (before.coarse ?? COARSENING * before.h) : length / STRETCHES / 4; ; ) {
     requireProgress(coarse, course);
-    const left = length - from;
-    const stretch = left / Math.ceil(left / Math.min(length / STRETCHES, most * coarse) - 1e-6);
-    const count = Math.max(3, Math.ceil(stretch / coarse - 1e-6));
+    const left = features.endOfLayer(from) - from;
+    const countIn = (distance: number): number => Math.max(3, Math.ceil(distance / coarse - 1e-6));
+    const longest = Math.min(length / STRETCHES, most * coarse);
+    let stretch = left / Math.max(1, Math.ceil(left / longest - 1e-6));
+    while (!features.isResolved({ from, to: from + stretch }, stretch / countIn(stretch))) stretch /= 2;
+    const count = countIn(stretch);
     const tried = stretch / count;
-    // A collapsing beam does most of its changing in very short stretches.
-    const allowed = tolerance * Math.max(stretch / length, isNonlinear ? 1 / (4 * STRETCHES) : 0);
+    const allowed = tolerance * Math.max(stretch / length, isAbrupt ? 1 / (4 * STRETCHES) : 0);
     const error = await errorOf(course, from, tried, count, 1);
     const refinement = 1.1 * Math.sqrt(error / allowed);
-    if (refinement <= 2 * COARSENING && error < 0.1)
-      return { until: from + stretch, h: tried / Math.max(1, refinement), degree: 1 };
+    if (refinement <= 2 * COARSENING && error < 0.1) {
+      const plan = { until: from + stretch, h: tried / Math.max(1, refinement), degree: 1 };
+      return stretch < longest / 2 && refinement <= 1 && coarse > COARSENING * tried ? { ...plan, coarse } : plan;
+    }
     coarse = tried / Math.max(2, Math.min(16, refinement / COARSENING) || 16);
   }
 }

@@ -42,8 +42,10 @@ export class BeamEngine implements Engine {
     return this.journey.isAtThinElement;
   }
 
-  step(limit: number, most: number): Promise<void> {
-    return this.journey.advance(limit >= this.span.to ? Number.POSITIVE_INFINITY : limit, most);
+  async step(limit: number, most: number): Promise<void> {
+    const { journey, span, frameTimes } = this;
+    await journey.advance(limit >= span.to ? Number.POSITIVE_INFINITY : limit, most);
+    if (frameTimes.some((z) => Math.abs(z - journey.z) <= 1e-12 * span.to)) await journey.stage.judge(journey.z);
   }
 
   finish(): Promise<void> {
@@ -63,7 +65,8 @@ export class BeamEngine implements Engine {
   }
 
   async result(seconds: Summary['seconds']): Promise<BeamResult> {
-    const { stage, study, choice, steps, z, warnings } = this.journey;
+    const { stage, study, choice, steps, z } = this.journey;
+    const warnings = await this.journey.warnings(true);
     const samples = await this.journey.samplesToHere();
     const { fields, coordinates } = await this.frame();
     const { window } = stage.reader;

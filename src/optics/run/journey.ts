@@ -1,25 +1,25 @@
 // Takes the beam along its path, element by element. Between batches its state is the field, the element that it is
 // in, the distance into that, and the plan of its steps.
+import { isReal } from '../../../kernels/expr/complex.js';
 import { type Memory, rememberContents } from '../../memory.js';
 import type { Choice } from '../../run/choose-backend.js';
 import { resampled } from '../grid/resample.js';
 import { fromArrays } from '../grid/window.js';
 import { type Launcher, launcherFor } from '../model/launch.js';
-import { isUniform, type Medium } from '../model/medium.js';
+import type { Medium } from '../model/medium.js';
 import type { Element, Study } from '../model/study.js';
-import type { BeamSource } from '../model/types.js';
+import type { Measures } from '../propagation/measure.js';
 import { openDevice } from '../propagation/open.js';
+import { FAINTEST_IN_F32 } from '../propagation/single-range.js';
 import { Crossing } from './crossing.js';
+import { allowanceIn, crossedAtOneIndex, freeDistance } from './outlook.js';
+import { withoutRepeats } from './repeats.js';
 import { type Cause, reach } from './resolution.js';
 import type { Sample } from './result.js';
 import { Stage } from './stage.js';
+import { launchOn, SOURCE } from './start.js';
 
-const [SOURCE, OVERLAP] = [
-  ['beam', 'source'],
-  ['beam', 'overlap'],
-];
-
-const absorbs = ({ contrasts }: Medium): boolean => contrasts.some(({ im }) => im.op !== 'constant' || im.value !== 0);
+const OVERLAP = ['beam', 'overlap'];
 
 export class Journey {
   steps = 0;
@@ -52,7 +52,9 @@ export class Journey {
       journey.reference = reference ?? (source.type === 'mode' ? (on) => launcher(on, 'centred') : undefined);
       // So that an overlap that does not fit a later window is refused before the run.
       for (const element of study.elements) if (element.kind === 'resample') reference?.(element.reader);
-      await journey.launch(source, launcher);
+      if (journey.reference) await journey.stage.setReference(journey.reference(reader));
+      await launchOn(journey.stage, source, launcher(reader));
+      journey.samples.push(await journey.stage.sample(0));
       return journey;
     } catch (error) {
       device.backend.dispose();
@@ -74,17 +76,21 @@ export class Journey {
     return element !== undefined && (element.kind !== 'medium' || element.length === 0);
   }
 
-  get warnings(): string[] {
-    return [...this.study.warnings, ...this.found, ...this.stage.warnings()];
+  /** With `isShown`, the user gets the field in the present plane, so that is judged too. */
+  async warnings(isShown: boolean): Promise<string[]> {
+    const here = await this.stage.warnings(isShown ? this.z : undefined);
+    return withoutRepeats([...this.study.warnings, ...this.found, ...here]);
   }
 
   /** Passes one thin element, or takes a batch of at most `most` steps that ends no further than `limit`. */
   async advance(limit: number, most: number): Promise<void> {
     const element = this.study.elements[this.position];
     if (element.kind === 'medium' && element.length > 0) return this.cross(element, limit, most);
-    if (element.kind === 'thin') await this.stage.pass(element);
+    const cause = this.causeAt(element);
     if (element.kind === 'resample') await this.resample(element);
-    await this.record(this.causeAt(element));
+    await this.record(
+      element.kind === 'thin' ? await this.stage.pass(element, this.z, cause, this.z >= this.study.length) : cause,
+    );
     this.position++;
   }
 
@@ -110,71 +116,55 @@ export class Journey {
 
   async remember(memory: Memory): Promise<void> {
     const { steps, position, entrance, entrancePower, study } = this;
-    Object.assign(this, memory.value('journey', { steps, position, entrance, entrancePower }));
+    const present = { steps, position, entrance, entrancePower, own: { reference: this.crossing?.reference } };
+    // A checkpoint from before media had their own references has no `own`.
+    const { own, ...saved }: Partial<typeof present> = memory.value('journey', present);
+    Object.assign(this, saved);
     const isCrossing = memory.value('is crossing', this.crossing !== undefined);
     const resampling = study.elements.slice(0, this.position).findLast(({ kind }) => kind === 'resample');
     if (memory.isLoading && resampling) await this.enterWindow(resampling);
     this.stage.remember(memory);
     if (memory.isLoading && isCrossing)
-      this.crossing = await Crossing.enter(study.elements[this.position] as Medium, this.stage, study, this.found);
+      this.crossing = await Crossing.enter(
+        study.elements[this.position] as Medium,
+        this.stage,
+        study,
+        this.found,
+        own?.reference,
+      );
     this.crossing?.remember(memory);
     // After entering, whose warnings are among those saved.
     rememberContents(memory, 'warnings', this.found);
     rememberContents(memory, 'samples', this.samples);
-  }
-
-  private async launch(source: BeamSource, launcher: Launcher): Promise<void> {
-    const { stage } = this;
-    const { reader, device } = stage;
-    const { field, turns } = launcher(reader);
-    const power = await stage.fill(field);
-    const remedy = 'Check the units of its size and offset against the window and its points.';
-    if (power === 0) reader.refuse(SOURCE, 'the source is zero at every node', remedy);
-    if (!Number.isFinite(power))
-      reader.refuse(SOURCE, 'the source is not finite in this precision', 'Scale it down, or use f64.');
-    if (source.power !== undefined)
-      await device.scale(stage.field, [
-        Math.sqrt(reader.number(source.power, [...SOURCE, 'power'], 'positive') / power),
-        0,
-      ]);
-    if (this.reference) await stage.setReference(this.reference(reader));
-    await stage.foreseeTurns(turns);
-    const isCurved = source.type === 'field' || 'waistPosition' in source;
-    const type = source.tilt !== undefined ? 'tilted source' : isCurved ? 'curved source' : 'source';
-    await this.record({ key: 'beam.source', type });
+    if (!own) this.found.push(...crossedAtOneIndex(study, this.position + Number(isCrossing)));
   }
 
   private async cross(medium: Medium & Element, limit: number, most: number): Promise<void> {
     const { stage, study } = this;
-    const cause = this.causeAt(medium);
+    const { key, type } = this.causeAt(medium);
     if (!this.crossing) {
       this.crossing = await Crossing.enter(medium, stage, study, this.found);
       this.entrancePower = stage.measures.power;
-      stage.edge.foresee(stage.measures.spreads, this.freeDistance());
-      stage.watchEdge(this.z, cause.key);
+      await stage.enter(medium, this.z, key);
+      stage.edge.foresee(stage.measures.spreads, freeDistance(study, this.position));
+      await this.crossing.watchContrast();
     }
     const { crossing } = this;
     const [steps, isSampled] = await crossing.advance(limit - this.entrance, most);
     this.steps += steps;
+    const cause = { key, type, index: crossing.index };
     if (isSampled) await this.record(cause);
     else if (crossing.needsMeasures) await stage.watch(this.z, cause);
     crossing.watchCollapse(this.z);
-    stage.watchEdge(this.z, cause.key);
+    if (isSampled) await crossing.watchContrast();
+    const allowed = allowanceIn(study, this.position, stage.isScattered || crossing.letsLightGo);
+    stage.watchEdge(this.z, key, allowed);
     // A fast beam can cross the edge between two samples.
-    if (!absorbs(medium)) stage.edge.see(1 - stage.measures.power / this.entrancePower, cause.key, this.z);
+    const isLossless = medium.indices.every(isReal);
+    if (isLossless) stage.edge.see(1 - stage.measures.power / this.entrancePower, key, this.z, allowed.lost);
     if (!crossing.isDone) return;
     [this.entrance, this.crossing] = [this.entrance + medium.length, undefined];
     this.position++;
-  }
-
-  /** How far the path goes on with nothing that could hold the beam. */
-  private freeDistance(): number {
-    let distance = 0;
-    for (const element of this.study.elements.slice(this.position)) {
-      if (element.kind === 'medium' && isUniform(element) && element.n2 <= 0) distance += element.length;
-      else if (element.kind !== 'thin' || element.type !== 'screen') break;
-    }
-    return distance;
   }
 
   /** With no field in it yet. */
@@ -191,8 +181,8 @@ export class Journey {
   private async resample(element: Element): Promise<void> {
     const { stage: old } = this;
     const [from, to] = [old.reader.window, element.reader.window];
-    const field = (await old.field.read()).map((plane) => from.crop(plane));
-    this.found.push(...old.warnings());
+    const field = await old.read();
+    this.found.push(...(await old.warnings(this.z)));
     const { key } = this.causeAt(element);
     const stage = await this.enterWindow(element);
     const power = await stage.fill(to.confined(fromArrays(to.mesh.shape, resampled(field, from, to))));
@@ -204,6 +194,11 @@ export class Journey {
 
   private async record(cause: Cause): Promise<void> {
     await this.stage.watch(this.z, cause);
+    const { measures, device } = this.stage;
+    const isFaint = ({ peakIntensity }: Pick<Measures, 'peakIntensity'>): boolean => peakIntensity < FAINTEST_IN_F32;
+    const wasFaint = isFaint(this.samples.at(-1)?.measures ?? measures);
+    if (device.backend.precision === 'f32' && isFaint(measures) && measures.power > 0 && !wasFaint)
+      this.found.push(`${cause.key}: the beam becomes too faint for the range of f32. Use the cpu back end in f64.`);
     this.samples.push(await this.stage.sample(this.z));
   }
 

@@ -1,5 +1,6 @@
 // What a beam's run gives back.
 import ndarray, { type NdArray } from 'ndarray';
+import type { FloatArray } from '../../../kernels/backend.js';
 import type { ComplexField } from '../../model/types.js';
 import type { Result, Summary } from '../../run/result.js';
 import type { Measures } from '../propagation/measure.js';
@@ -21,8 +22,8 @@ export interface BeamResult extends Result {
   summary: Summary & { beam: BeamMeasures };
   /** Along the path: z, power, centroidX, radiusX, m2X, the same in y, peakIntensity and overlap. */
   series: Record<string, Float64Array>;
-  /** The intensity at y = 0, with axes z and x, at each z of `series`. */
-  sideView: { x: Float64Array; intensity: NdArray<Float32Array> };
+  /** The intensity at y = 0, with axes z and x, at each z of `series`. It is in f32 unless that lacks the range. */
+  sideView: { x: Float64Array; intensity: NdArray<FloatArray> };
 }
 
 /** One measured plane. */
@@ -30,7 +31,7 @@ export interface Sample {
   readonly z: number;
   readonly measures: BeamMeasures;
   /** The intensity at even steps from `from` to `to`. */
-  readonly line: { readonly from: number; readonly to: number; readonly values: Float32Array };
+  readonly line: { readonly from: number; readonly to: number; readonly values: FloatArray };
 }
 
 const MOST_VIEW_POINTS = 1024;
@@ -84,7 +85,8 @@ export function sideViewOf(samples: readonly Sample[]): BeamResult['sideView'] {
   }
   const eachSide = Math.min(MOST_VIEW_POINTS / 2, Math.ceil(half / finest));
   const x = Float64Array.from({ length: 2 * eachSide + 1 }, (_, at) => (half * (at - eachSide)) / eachSide);
-  const values = new Float32Array(samples.length * x.length);
+  const isWide = samples.some(({ line }) => line.values instanceof Float64Array);
+  const values = new (isWide ? Float64Array : Float32Array)(samples.length * x.length);
   for (const [row, { line }] of samples.entries()) {
     values.set(
       x.map((position) => intensityAt(line, position, half / eachSide)),

@@ -59,11 +59,6 @@ async function sidePicture(samples: readonly Sample[], z: Span): Promise<Picture
   };
 }
 
-/** A slider has its medium entered again and again, and only the last of each kind of warning is kept. */
-const latestOfEachKind = (warnings: readonly string[]): string[] => [
-  ...new Map(warnings.map((text) => [text.replace(/(?<![[\d])\d[\d.]*/g, ''), text])).values(),
-];
-
 export function beamSubject({ journey }: BeamEngine, backend: BackendFacts): Aspects {
   const { study, choice } = journey;
   return {
@@ -81,7 +76,7 @@ export function beamSubject({ journey }: BeamEngine, backend: BackendFacts): Asp
       return { axes: reader.window.axes, fields, integrated: [], focus: focusOf(journey), unit: ', m' };
     },
     counts: () => ({ steps: journey.steps, rejected: 0 }),
-    warnings: async () => latestOfEachKind(journey.warnings),
+    warnings: () => journey.warnings(journey.isDone),
     async plots(z) {
       const series = seriesOf(journey.samples);
       const isPlane = journey.stage.reader.window.axes.length > 1;
