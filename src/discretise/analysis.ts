@@ -4,6 +4,7 @@ import type { Calculus, Jet } from '../model/calculus.js';
 import { orderAlong } from '../model/calculus.js';
 import type { Axis } from '../model/grid.js';
 import type { Problem, Quantity } from '../model/problem.js';
+import { Walls } from './conservation/walls.js';
 import { type End, endsOf } from './ends.js';
 import { type Evolution, evolutionsOf } from './evolution.js';
 import { Mesh } from './mesh.js';
@@ -17,6 +18,7 @@ export class Analysis {
   readonly glance: Survey;
   readonly evolutions: readonly Evolution[];
   readonly ends: readonly End[];
+  readonly walls: Walls;
 
   /** `instead` replaces the problem's own equations and conditions. */
   constructor(
@@ -27,8 +29,10 @@ export class Analysis {
     this.calculus = problem.calculus;
     this.survey = new Survey(this.mesh, problem.time);
     this.glance = new Survey(this.mesh, problem.time, 'a sample');
-    this.evolutions = instead?.evolutions ?? evolutionsOf(problem, this.glance);
+    const written = instead?.evolutions ?? evolutionsOf(problem, this.glance);
     this.ends = instead?.ends ?? endsOf(problem, this.glance);
+    this.walls = new Walls(this);
+    this.evolutions = written.map((own) => (instead ? { ...own, balance: undefined } : this.walls.conserving(own)));
   }
 
   /** Those of all the equations. */

@@ -33,7 +33,7 @@ function normalJets(value: z.Complex, face: Face, calculus: Calculus): (Jet & Un
 }
 
 /** Puts in what other conditions say, and what follows from them along the face and in time. */
-function withKnown(value: z.Complex, known: readonly End[], calculus: Calculus): z.Complex {
+export function withKnown(value: z.Complex, known: readonly End[], calculus: Calculus): z.Complex {
   const replaced = calculus.replace(value, (jet) => {
     if (jet.kind !== 'jet') return undefined;
     const end = known.find(({ field, order, axis }) => field === jet.field && order === orderAlong(jet, axis));

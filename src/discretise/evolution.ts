@@ -4,6 +4,7 @@ import * as z from '../../kernels/expr/complex.js';
 import { type Jet, orderAlong, type Unknown } from '../model/calculus.js';
 import type { Formula } from '../model/formula.js';
 import type { FieldDefinition, Problem } from '../model/problem.js';
+import type { Balance } from './conservation/balance.js';
 import type { Survey } from './survey.js';
 import { isAnalytic, isLinearIn } from './terms.js';
 
@@ -13,6 +14,8 @@ export interface Evolution {
   readonly rate: z.Complex;
   /** The equation to blame for it. */
   readonly formula: Formula;
+  /** Given if the discretisation must conserve these fluxes. */
+  readonly balance?: Balance;
 }
 
 const timeOrder = ({ velocity }: FieldDefinition): number => (velocity ? 2 : 1);

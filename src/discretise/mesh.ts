@@ -23,8 +23,9 @@ export function variesAlong(axis: Axis, ...values: z.Complex[]): boolean {
   return nodesOf(z.parts(...values)).some((expr) => expr === axis.coordinate || hasAxis(expr.axes, axis.slot));
 }
 
-export function isOn(face: Face): Expr {
-  return real.equal(real.index(face.axis.slot), faceIndex(face));
+/** On the face, or so many nodes `inward` of it. */
+export function isOn(face: Face, inward = 0): Expr {
+  return real.equal(real.index(face.axis.slot), faceIndex(face) - face.side * inward);
 }
 
 /** 1 at the nodes that are at least `margin` from both ends of an axis, and 0 at the rest. */

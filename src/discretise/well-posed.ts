@@ -2,6 +2,7 @@
 import * as z from '../../kernels/expr/complex.js';
 import * as real from '../../kernels/expr/real.js';
 import type { Box } from '../../kernels/space.js';
+import { axesOfJet, type Jet } from '../model/calculus.js';
 import { type Axis, type Face, faceName, facesOf, isCentre } from '../model/grid.js';
 import type { Analysis } from './analysis.js';
 import { checkAngles } from './angles.js';
@@ -11,6 +12,9 @@ import { faceBox, onFace, withoutFace } from './mesh.js';
 
 /** The pairs of derivatives that an equation of fourth order can be given: clamped, supported, sliding and free. */
 const PAIRS = ['0,1', '0,2', '1,3', '2,3'];
+
+/** A flux through a wall that is this share of its peak is no rounding error. */
+const MEANT = 1e-6;
 
 /** The nodes at which no value condition fixes a field. */
 export function freeBox({ ends, mesh }: Analysis, field: string): Box {
@@ -88,6 +92,9 @@ function needsInflow(analysis: Analysis, own: Evolution, face: Face): boolean {
   const { ends, glance, mesh } = analysis;
   const partners = drivenByOthers(analysis, own, [face.axis]);
   if (partners.length > 0) return partners.every(({ field }) => endsAt(ends, face, field.name).length === 0);
+  // sin(pi*x) at x = 1 is rounding, and no slow flow.
+  if (analysis.walls.identities.vanishes(analysis.coefficient(own, [face.axis]).re, faceBox(mesh.whole, face)))
+    return false;
   const speed = analysis.atStart(onFace(analysis.coefficient(own, [face.axis]), face)).re;
   return (
     !own.field.velocity &&
@@ -150,6 +157,35 @@ function requireFiniteData(analysis: Analysis, end: End): void {
   end.formula?.refuse(`the condition at ${faceName(end)} is not finite${where}`, remedy, 0);
 }
 
+/** A zero slope is a proper condition beside a mixed derivative, but it is not the insulation that it usually stands for. */
+function warnOfOpenWalls(analysis: Analysis, { field, rate }: Evolution): void {
+  const { calculus, ends, mesh, problem, walls } = analysis;
+  const mixed = calculus.jetsIn(rate).find((jet) => axesOfJet(jet).length > 1 && jet.directions.length === 2);
+  const slopes = ends.filter((end) => end.field === field.name && end.formula && end.order === 1);
+  const [balance] = mixed && slopes.length > 0 ? walls.balances.of(rate) : [];
+  if (!mixed || !balance) return;
+  const leaking = slopes.filter((end) => {
+    const flux = walls.through(balance, end);
+    const isTangential = (jet: Jet): boolean => axesOfJet(jet).some((axis) => axis !== end.axis);
+    const rest = calculus.replace(flux, (jet) => (jet.kind === 'jet' && isTangential(jet) ? z.ZERO : undefined));
+    const looksClosed = z.isZero(end.data) || z.parts(rest).every((part) => walls.identities.vanishes(part, faceBox(mesh.whole, end)));
+    // An exact solution that flows through the wall shows that this is meant.
+    const stated = field.exact && analysis.atStart(flux, ({ exact, initial }) => exact ?? initial);
+    const size = stated && z.magnitude(stated);
+    const isMeant =
+      size &&
+      analysis.glance.peak(size, faceBox(mesh.whole, end)).value > MEANT * analysis.glance.peak(size, mesh.whole).value;
+    return looksClosed && !isMeant && walls.dependsOn(flux, end, isTangential);
+  });
+  if (leaking.length === 0) return;
+  const term = `${mixed.field}_${axesOfJet(mixed)
+    .map(({ name }) => name)
+    .join('')}`;
+  problem.findings.warnings.add(
+    `The condition on the slope does not insulate ${leaking.map(faceName).join(', ')}: with the mixed derivative ${term}, a slope along a wall drives a flux of ${field.name} through it, and the total can grow or fall. A condition cannot hold a derivative along its wall. For no flux, lay the axes along the principal directions of the medium, make them periodic, or move the walls out of the field's reach.`,
+  );
+}
+
 export function requireWellPosed(analysis: Analysis): void {
   const { axes } = analysis.mesh;
   checkAngles(analysis);
@@ -158,6 +194,7 @@ export function requireWellPosed(analysis: Analysis): void {
     for (const axis of axes) requireForward(analysis, own, axis);
     for (const [at, axis] of axes.entries())
       for (const other of axes.slice(at + 1)) requireElliptic(analysis, own, axis, other);
+    warnOfOpenWalls(analysis, own);
   }
   for (const end of analysis.ends) requireFiniteData(analysis, end);
 }

@@ -77,9 +77,14 @@ export class Calculus {
     const unknowns = this.unknownsIn(flux);
     const isPlain = curved ? unknowns.length === 0 : unknowns.every(({ symbol }) => z.same(symbol, flux));
     if (isPlain) return this.spread(flux, direction, curved);
-    const key = `d${direction.slot} ${curved} ${value.re.id} ${value.im.id}`;
-    const divergence = { kind: 'divergence', axis: direction, curved, operand: value, flux } as const;
-    return this.declare(key, z.isReal(flux) ? 1 : 2, divergence);
+    return this.divergence(value, direction, curved);
+  }
+
+  /** One axis's term of a divergence, in flux form. */
+  divergence(operand: z.Complex, axis: Axis, curved = false): z.Complex {
+    const flux = this.expand(operand);
+    const key = `d${axis.slot} ${curved} ${operand.re.id} ${operand.im.id}`;
+    return this.declare(key, z.isReal(flux) ? 1 : 2, { kind: 'divergence', axis, curved, operand, flux });
   }
 
   /** One axis's term of a divergence, by the chain rule. */

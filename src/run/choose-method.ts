@@ -1,6 +1,7 @@
 // Chooses the method and the discretisation that it runs on. docs/methods.md has the table and the reasons.
 import * as z from '../../kernels/expr/complex.js';
 import type { Analysis } from '../discretise/analysis.js';
+import { isLosslessWave } from '../discretise/conservation/walls.js';
 import { spaceOrderOf } from '../discretise/general/order.js';
 import { conditionsOf } from '../discretise/linear/boundary.js';
 import { structuralObstacle } from '../discretise/linear/numerov.js';
@@ -61,7 +62,10 @@ function hasBetterDifferences(fields: readonly Separated[], analysis: Analysis):
   const unknowns = calculus.unknownsIn(fields[0].linear.rate);
   const fluxes = unknowns.flatMap((each) => (each.kind === 'divergence' ? [each.flux] : []));
   const isCoarse = ends.some(({ order, axis }) => order === 0 && axis.points < COARSE_POINTS);
-  return holdsArray(...fluxes) || generalGain(fields, analysis) < 0 || (isCoarse && spaceOrderOf(analysis).order === 4);
+  const { order, weighted = [] } = spaceOrderOf(analysis);
+  // The general closure of a slope condition is not symmetric, and would not keep the power.
+  const losesPower = weighted.length > 0 && isLosslessWave(fields[0].linear, analysis);
+  return holdsArray(...fluxes) || generalGain(fields, analysis) < 0 || (isCoarse && order === 4) || losesPower;
 }
 
 function isSingularAtEnds([{ linear }]: readonly Separated[], analysis: Analysis): boolean {

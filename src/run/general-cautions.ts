@@ -75,7 +75,7 @@ export function generalCautions(
     ...(precision === 'f32' && steps ? roundingCautions(stiffnessOf(analysis, own, axis, (to - from) / steps)) : []),
   ]);
   warnings.push(...layerCautions(analysis), ...arrayLayerCautions(analysis));
-  const notes: string[] = [];
+  const { notes } = analysis.walls;
   const aboutOrder = problem.solver.spaceOrder === 4 ? warnings : notes;
   if (space.limit) aboutOrder.push(`Order 4 in space cannot hold, since ${space.limit}. Order 2 was used.`);
   if (space.expandsFlux)

@@ -6,6 +6,7 @@ import { type GeneralSystem, generalSystem } from '../discretise/general/grid-sy
 import { spaceOrderOf } from '../discretise/general/order.js';
 import { SemiDiscrete } from '../discretise/general/semi-discrete.js';
 import { LinearPart } from '../discretise/general/stiffness.js';
+import { weightChange } from '../discretise/general/wall-weights.js';
 import { gridEquations } from '../discretise/host/grid-equations.js';
 import { requireWellPosed } from '../discretise/well-posed.js';
 import { formatNumber } from '../errors.js';
@@ -150,6 +151,7 @@ export async function generalPlan(analysis: Analysis, choice: MethodChoice, back
     ...(await create()),
     solves: solvesOf(system, components, choice, time, backend),
     spaceOrder: equations.space.order,
+    quadrature: { weightChange: (axis) => weightChange(axis, equations.space.weighted) },
     views,
     state,
     createState,

@@ -46,7 +46,7 @@ export class Monitor {
     const monitor = new Monitor(
       assembly,
       recording,
-      await compileReadings(readings, analysis, plan.views, gauges),
+      await compileReadings(readings, analysis, plan, gauges),
       isOnHost
         ? (_, scalars = {}) =>
             async () =>

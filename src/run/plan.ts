@@ -1,6 +1,9 @@
 // A method on a discretisation on a back end: all that the run loop needs in order to take steps.
 import type { DeviceBuffer } from '../../kernels/backend.js';
+import type { Complex } from '../../kernels/expr/complex.js';
+import type { Expr } from '../../kernels/expr/node.js';
 import type { Method, State } from '../methods/system.js';
+import type { Axis } from '../model/grid.js';
 import type { Quantity } from '../model/problem.js';
 import type { Gauges } from './gauges.js';
 import type { StageSolves } from './stage-solves.js';
@@ -18,10 +21,19 @@ export type DeviceState = readonly DeviceBuffer[];
 /** How the implicit equations of a step are solved. The first three are line sweeps, and the last three exact. */
 export type Form = 'factorised' | 'per-axis' | 'averaged' | 'explicit' | 'banded' | 'krylov' | 'dense';
 
+/** How the integral that order 4 conserves differs from the trapezoidal rule. */
+export interface Quadrature {
+  /** In spacings, at each node. */
+  weightChange?(axis: Axis): Expr;
+  /** What to add to an integrand. */
+  endCorrection?(integrand: Complex): Complex;
+}
+
 export interface Plan {
   readonly method: Method;
   readonly form: Form;
   readonly spaceOrder: 1 | 2 | 4;
+  readonly quadrature?: Quadrature;
   readonly views: readonly View[];
   readonly state: DeviceState;
   /** Given if a product of factors stands in for the matrix of a stage. */

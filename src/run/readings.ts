@@ -1,6 +1,5 @@
 // Probes, integrals and the condition that ends a run, as reductions on the device.
 import * as z from '../../kernels/expr/complex.js';
-import type { Expr } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
 import { along, type Box, triple, wrap } from '../../kernels/space.js';
 import type { Analysis } from '../discretise/analysis.js';
@@ -11,7 +10,7 @@ import { orderAlong } from '../model/calculus.js';
 import { type Axis, facesOf } from '../model/grid.js';
 import type { Reading } from '../model/output.js';
 import { type Gauges, type Pending, readView, together } from './gauges.js';
-import type { View } from './plan.js';
+import type { Plan, View } from './plan.js';
 
 /** The angle all round a radius, by its curvature. */
 const FULL_ANGLES = [1, 2 * Math.PI, 4 * Math.PI];
@@ -50,13 +49,16 @@ export function inState(value: z.Complex, { calculus, mesh }: Analysis, views: r
   return mesh.sample(loaded);
 }
 
-/** The trapezoidal rule, over the cells that fluxes conserve. */
-function cellSize({ mesh }: Analysis): Expr {
+/** Each node's share of an integral, by the trapezoidal rule over the cells that fluxes conserve. */
+function summand(value: z.Complex, analysis: Analysis, { views, quadrature }: Plan): z.Complex {
+  const { mesh } = analysis;
   const sizes = mesh.axes.map((axis) => {
-    const length = facesOf(axis).reduce((rest, face) => real.select(isOn(face), 0.5, rest), real.ONE);
+    const halved = facesOf(axis).reduce((rest, face) => real.select(isOn(face), 0.5, rest), real.ONE);
+    const length = real.add(halved, quadrature?.weightChange?.(axis) ?? 0);
     return real.mul(real.mul(axis.spacing * FULL_ANGLES[axis.curvature], length), axis.curvature ? meanArea(axis) : 1);
   });
-  return mesh.sample(z.complex(sizes.reduce(real.mul))).re;
+  const integrand = z.add(value, quadrature?.endCorrection?.(value) ?? 0);
+  return z.mul(mesh.sample(z.complex(sizes.reduce(real.mul))), inState(integrand, analysis, views));
 }
 
 /** By cubics through the nearest nodes, as seen from the first of them. */
@@ -77,15 +79,14 @@ function atPoint(value: z.Complex, point: readonly number[], axes: readonly Axis
 export async function compileReadings(
   readings: readonly Reading[],
   analysis: Analysis,
-  views: readonly View[],
+  plan: Plan,
   gauges: Gauges,
 ): Promise<(state: State, t: number) => Pending<number[]>> {
   const measures: ((state: State, t: number) => Pending<number>)[] = [];
   for (const { value, planes, point } of readings) {
-    const loaded = inState(value, analysis, views);
     const own = point
-      ? atPoint(loaded, point, analysis.mesh.axes)
-      : { value: z.mul(cellSize(analysis), loaded), box: undefined };
+      ? atPoint(inState(value, analysis, plan.views), point, analysis.mesh.axes)
+      : { value: summand(value, analysis, plan), box: undefined };
     for (const part of z.toPlanes(own.value, planes)) {
       // A reduction takes no negative values, so each sign is summed by itself.
       const signed = real.mul(real.scalar('sign'), part);

@@ -2,6 +2,7 @@
 import type { Backend, DeviceBuffer } from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import type { Analysis } from '../discretise/analysis.js';
+import { endCorrection } from '../discretise/linear/end-correction.js';
 import { FieldKernels } from '../discretise/linear/field-kernels.js';
 import { type GridSystem, gridSystem } from '../discretise/linear/grid-system.js';
 import { interactionStep } from '../discretise/linear/interaction.js';
@@ -63,6 +64,7 @@ export async function splitPlan(analysis: Analysis, fields: readonly Separated[]
     method: splitAdiRosenbrock(systems, interacts ? await interactionStep(fields, analysis, backend) : undefined),
     form: splittings[0].form,
     spaceOrder: schemes.every(({ spaceOrder }) => spaceOrder === 4) ? 4 : 2,
+    quadrature: { endCorrection: (integrand) => endCorrection(integrand, schemes, analysis) },
     views: schemes.map(({ field }, part) => ({ ...field, part, plane: 0 })),
     state,
     solves: isChecked

@@ -66,9 +66,10 @@ export class Differences {
         if (this.isKnown(expr)) return sampleAt(expr, at, this.analysis.mesh);
         const unknown = this.analysis.calculus.unknownAt(expr);
         if (!unknown) return real.rebuild(expr, recurse);
+        const stored = this.stored.get(expr);
+        if (stored) return stored;
         const within = probedWithin(unknown, probed);
-        if (unknown.kind === 'jet')
-          return this.stored.get(expr) ?? this.jet(unknown, this.components.ofLeaf(expr), at, within);
+        if (unknown.kind === 'jet') return this.jet(unknown, this.components.ofLeaf(expr), at, within);
         return this.divergence(unknown, expr === unknown.symbol.re ? 're' : 'im', at, within);
       });
     this.evaluators.set(key, evaluator);
@@ -166,7 +167,7 @@ export class Differences {
   }
 
   private divergence(divergence: Divergence, part: 're' | 'im', at: Position, probed: Probed): Expr {
-    const { calculus, mesh, ends } = this.analysis;
+    const { calculus, mesh, ends, walls } = this.analysis;
     const { axis, curved, operand, flux } = divergence;
     const again = (where: Position): Expr => this.divergence(divergence, part, where, probed);
     if (at.half) {
@@ -194,7 +195,7 @@ export class Differences {
     );
     const onBoundary = (node: Position): Expr => {
       if (isSupported) return this.evaluate(calculus.spread(flux, axis, curved)[part], node, probed);
-      const outer = curved && isCentre(face) ? real.ZERO : through(flux, node);
+      const outer = (curved && isCentre(face)) || walls.stops(flux, face) ? real.ZERO : through(flux, node);
       return perCell(node, (face.side * axis.spacing) / 2, real.sub(outer, midway(node, -face.side)));
     };
     return branch(at, face, onBoundary, again);

@@ -100,8 +100,11 @@ export class Evaluation {
   /** Those that find the compact derivatives which `values` read. */
   private async sweepsFor(values: readonly Expr[], more: readonly CompactAxis[], label: string): Promise<Launch[]> {
     const read = new Set(loadsOf(values).map(({ buffer }) => buffer));
+    const all = [...(this.system.compact?.axes ?? []), ...more];
+    for (const { buffer, rows } of all.toReversed())
+      for (const load of read.has(buffer) ? loadsOf(rows.map(({ rhs }) => rhs)) : []) read.add(load.buffer);
     const launches: Launch[] = [];
-    for (const each of [...(this.system.compact?.axes ?? []), ...more]) {
+    for (const each of all) {
       if (read.has(each.buffer)) launches.push(await this.sweep(each, more.includes(each) ? label : ''));
     }
     return launches;
@@ -135,12 +138,15 @@ export class Evaluation {
     const known = this.sweeps.get(key);
     if (known) return known;
     this.builder.hold(buffer, { planes: rows.length });
-    const launch = await this.builder.sweep(axis, buffer, {
-      ...rowOf<block.Block>((key) => block.diagonal(rows.map((row) => row[key]))),
-      planes: 1,
-      rhs: rows.map(({ rhs }) => z.complex(this.system.finished(rhs))),
-      result: rows.map((_, at) => solution(1, at).re),
-    });
+    const values = rows.map(({ rhs }) => this.system.finished(rhs));
+    const launch = rows.every(({ lower, upper }) => lower === real.ZERO && upper === real.ZERO)
+      ? await this.builder.map('means of fluxes', buffer, values)
+      : await this.builder.sweep(axis, buffer, {
+          ...rowOf<block.Block>((key) => block.diagonal(rows.map((row) => row[key]))),
+          planes: 1,
+          rhs: values.map((value) => z.complex(value)),
+          result: rows.map((_, at) => solution(1, at).re),
+        });
     this.sweeps.set(key, launch);
     return launch;
   }

@@ -3,7 +3,6 @@
 // With the pointwise part in every factor, a stiff reaction or damping shrinks the error of the product instead of
 // multiplying it. Velocities are eliminated before the matrix is factorised, which is what keeps waves stable.
 import * as block from '../../../kernels/expr/block.js';
-import * as z from '../../../kernels/expr/complex.js';
 import { type Expr, nodesOf, Uses } from '../../../kernels/expr/node.js';
 import * as real from '../../../kernels/expr/real.js';
 import { AXES } from '../../../kernels/space.js';
@@ -138,7 +137,7 @@ export class ImplicitKernels {
 
   private factor(bands: Bands, pointwise: block.Block): Factor {
     const { axis } = bands;
-    const { compact, analysis } = this.system;
+    const { compact } = this.system;
     const { near, far } = folded(bands);
     const [nearBlocks, farBlocks] = [near, far].map((row) =>
       rowOf<block.Block>((key) => eliminated(this.masked(this.prepared(row[key], axis)), this.system.components)),
@@ -146,10 +145,7 @@ export class ImplicitKernels {
     const masses =
       compact &&
       this.fields.map((own) => {
-        const sizes = analysis.evolutions.map(({ field }) =>
-          z.magnitude(analysis.coefficient(own.evolution, [axis, axis], field.name)),
-        );
-        const [[coefficient]] = this.prepared([[this.system.evaluate(real.sum(sizes), own.free)]]);
+        const [[coefficient]] = this.prepared([[this.system.evaluate(compact.multiplier(own, axis), own.free)]]);
         return similarMass(compact.jacobianMass(own, axis), coefficient, axis);
       });
     return { axis, pointwise, stencils: { near: nearBlocks, far: farBlocks }, masses };

@@ -7,6 +7,7 @@ import { endsAt, isSameFace } from '../ends.js';
 import { holdsArray, variesAlong } from '../mesh.js';
 import { atTrialValues } from '../terms.js';
 import { FEWEST_COMPACT_POINTS } from './compact.js';
+import { conservationObstacle, frontObstacle, reflects, varyingFluxes } from './flux-order.js';
 
 export interface SpaceOrder {
   readonly order: 1 | 2 | 4;
@@ -16,6 +17,8 @@ export interface SpaceOrder {
   readonly expandsFlux?: boolean;
   /** The faces about which the solution is even. */
   readonly mirrors: readonly Face[];
+  /** The other walls of a conserved field. Their closures conserve a sum with weights of its own: see wall-weights.ts. */
+  readonly weighted?: readonly Face[];
 }
 
 function obstacleAlong(analysis: Analysis, axis: Axis): string | undefined {
@@ -55,9 +58,10 @@ function obstacle(analysis: Analysis): string | undefined {
   return analysis.mesh.axes.map((axis) => obstacleAlong(analysis, axis)).find(Boolean);
 }
 
-/** The fluxes that are more than a derivative with a constant coefficient. */
+/** The fluxes of open systems that are more than a derivative with a constant coefficient. */
 function trueFluxes({ evolutions, calculus, mesh }: Analysis): z.Complex[] {
-  return calculus.unknownsIn(...evolutions.map(({ rate }) => rate)).flatMap((unknown) => {
+  const open = evolutions.filter(({ balance }) => !balance);
+  return calculus.unknownsIn(...open.map(({ rate }) => rate)).flatMap((unknown) => {
     if (unknown.kind !== 'divergence') return [];
     const coefficients = calculus.unknownsIn(unknown.flux).map(({ symbol }) => calculus.partial(unknown.flux, symbol));
     const varies =
@@ -89,9 +93,23 @@ export function spaceOrderOf(analysis: Analysis): SpaceOrder {
     return second('a flux is differenced whole, to conserve it; spaceOrder 4 would expand it');
   const isRough = (flux: z.Complex): boolean =>
     holdsArray(flux) || survey.isRoughAnywhere(atTrialValues(flux, calculus), mesh.axes);
-  if (fluxes.some(isRough)) return second('a flux has a jump or a kink, or is known only at the nodes');
-  const mirrors = mesh.axes.flatMap(facesOf).filter((face) => isMirror(analysis, face));
-  return { order: 4, expandsFlux: fluxes.length > 0, mirrors };
+  const varying = varyingFluxes(analysis);
+  if ([...fluxes, ...varying.map(({ flux }) => flux)].some(isRough))
+    return second('a flux has a jump or a kink, or is known only at the nodes');
+  const obstacles = spaceOrder === 4 ? [conservationObstacle] : [conservationObstacle, frontObstacle];
+  const fluxLimit = obstacles.flatMap((find) => varying.map((flux) => find(flux, analysis))).find(Boolean);
+  if (fluxLimit) return second(fluxLimit);
+  const faces = mesh.axes.flatMap(facesOf);
+  const mirrors = mesh.axes.flatMap((axis) => {
+    const own = facesOf(axis);
+    if (!varying.some((flux) => flux.axis === axis)) return own.filter((face) => isMirror(analysis, face));
+    return own.every((face) => reflects(analysis, face)) ? own : [];
+  });
+  const isWall = (face: Face): boolean =>
+    analysis.evolutions.some(({ balance }) => balance?.fluxes.has(face.axis)) &&
+    analysis.ends.some((end) => end.order === 1 && isSameFace(end, face));
+  const weighted = faces.filter((face) => !mirrors.some((each) => isSameFace(each, face)) && isWall(face));
+  return { order: 4, expandsFlux: fluxes.length > 0, mirrors, weighted };
 }
 
 /** The factors differ from I − cJ by more than their product does. */

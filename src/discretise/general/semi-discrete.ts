@@ -13,8 +13,10 @@ import type { Evolution } from '../evolution.js';
 import { isOn } from '../mesh.js';
 import { finiteOrZero, switchesDuring } from '../switches.js';
 import { Compact } from './compact.js';
+import { compactRate } from './compact-flux.js';
 import { type Component, type Components, lagOf } from './components.js';
 import { Differences, NOTHING, type Probed, STATE } from './differences.js';
+import { varyingFluxes } from './flux-order.js';
 import type { SpaceOrder } from './order.js';
 import { atNodes, branch, depthAt, type Position, sampleAt } from './position.js';
 import { upwinded } from './upwind.js';
@@ -24,30 +26,46 @@ const overlap = (a: Box, b: Box): Box => ({
   to: triple((slot) => Math.min(a.to[slot], b.to[slot])),
 });
 
+interface Equation {
+  /** For differences of order 2 or less, and for those of the run's own order. */
+  readonly plain: z.Complex;
+  readonly accurate: z.Complex;
+  readonly centre?: { face: Face; rate: z.Complex };
+}
+
+function formsOf(own: Evolution, { order, mirrors }: SpaceOrder, analysis: Analysis): Equation {
+  if (order === 4 && own.balance && varyingFluxes(analysis).some((flux) => flux.own === own))
+    return { plain: own.rate, accurate: compactRate(own.balance, analysis, mirrors) };
+  const rate = order === 4 ? analysis.calculus.expand(own.rate) : order === 1 ? upwinded(analysis, own) : own.rate;
+  return { plain: rate, accurate: rate };
+}
+
 export class SemiDiscrete {
   readonly compact?: Compact;
   private readonly withoutLags: (expr: Expr) => Expr;
   private readonly withSwitches: (expr: Expr) => Expr;
   private readonly plain: Differences;
   private readonly accurate: Differences;
-  private readonly equations = new Map<Evolution, { rate: z.Complex; centre?: { face: Face; rate: z.Complex } }>();
+  private readonly equations = new Map<Evolution, Equation>();
 
   constructor(
     readonly analysis: Analysis,
     readonly space: SpaceOrder,
     readonly components: Components,
   ) {
-    this.compact = space.order === 4 ? new Compact(analysis, this.components, space.mirrors) : undefined;
+    for (const own of analysis.evolutions) {
+      const face = singularCentre(analysis, own);
+      this.equations.set(own, {
+        ...formsOf(own, space, analysis),
+        centre: face && { face, rate: limitAtCentre(analysis, own, face) },
+      });
+    }
+    const rates = [...this.equations.values()].map(({ accurate }) => accurate);
+    this.compact = space.order === 4 ? new Compact(analysis, this.components, space, rates) : undefined;
     this.withoutLags = real.substitution(new Map(analysis.mesh.axes.map((axis) => [lagOf(axis), real.ZERO])));
     this.withSwitches = switchesDuring();
     this.plain = new Differences(analysis, this.components);
     this.accurate = this.compact ? new Differences(analysis, this.components, this.compact.stored) : this.plain;
-    for (const own of analysis.evolutions) {
-      const face = singularCentre(analysis, own);
-      const rate =
-        space.order === 4 ? analysis.calculus.expand(own.rate) : space.order === 1 ? upwinded(analysis, own) : own.rate;
-      this.equations.set(own, { rate, centre: face && { face, rate: limitAtCentre(analysis, own, face) } });
-    }
   }
 
   /** Each plane of F, for the nodes of `range`. */
@@ -55,7 +73,7 @@ export class SemiDiscrete {
     return this.components.all.map((own) => {
       const velocity = own.isVelocity ? undefined : this.components.velocityOf(own);
       if (velocity) return real.load(STATE, velocity.plane);
-      const free = this.equation(this.accurate, own, overlap(range, own.free), NOTHING);
+      const free = this.equation('accurate', own, overlap(range, own.free), NOTHING);
       const moving = (data: Expr): Expr => (data.op === 'constant' ? data : finiteOrZero(data));
       return this.atFixedNodes(own, own.evolution.field.velocity ? 2 : 1, moving, free, range);
     });
@@ -69,7 +87,7 @@ export class SemiDiscrete {
 
   /** The equation of a component at order 2, with some of its loads named apart. */
   probed(own: Component, range: Box, probed: Probed): Expr {
-    return this.equation(this.plain, own, range, probed);
+    return this.equation('plain', own, range, probed);
   }
 
   /** Any expression in the fields, at order 2. */
@@ -106,15 +124,12 @@ export class SemiDiscrete {
       );
   }
 
-  private equation(differences: Differences, own: Component, range: Box, probed: Probed): Expr {
-    const { rate, centre } = this.equations.get(own.evolution) as {
-      rate: z.Complex;
-      centre?: { face: Face; rate: z.Complex };
-    };
+  private equation(form: 'plain' | 'accurate', own: Component, range: Box, probed: Probed): Expr {
+    const { [form]: rate, centre } = this.equations.get(own.evolution) as Equation;
     const of =
       (value: z.Complex) =>
       (at: Position): Expr =>
-        differences.evaluate(value[own.part], at, probed);
+        this[form].evaluate(value[own.part], at, probed);
     const at = atNodes(range);
     return centre && depthAt(at, centre.face) === 0 ? branch(at, centre.face, of(centre.rate), of(rate)) : of(rate)(at);
   }

@@ -1,8 +1,9 @@
 // From a problem to its semi-discrete form, M·u′ = Σ (the other axes' masses)·K·u + M·(potential·u + source).
-import type * as z from '../../../kernels/expr/complex.js';
+import * as z from '../../../kernels/expr/complex.js';
 import type { Expr } from '../../../kernels/expr/node.js';
 import type { FieldDefinition, Problem } from '../../model/problem.js';
 import type { Analysis } from '../analysis.js';
+import { isLosslessWave } from '../conservation/walls.js';
 import type { Evolution } from '../evolution.js';
 import type { Mesh } from '../mesh.js';
 import type { Survey } from '../survey.js';
@@ -40,6 +41,13 @@ export function stiffestRate(
   );
 }
 
+/** One axis has no per-axis form, and needs the symmetric rows all the same to keep the power. */
+const withEndMass = (own: AxisScheme): AxisScheme => ({
+  ...own,
+  mass: { ...own.mass, rowSum: z.add(own.mass.rowSum, own.endMass) },
+  endMass: z.ZERO,
+});
+
 export function discretise(evolution: Evolution, analysis: Analysis): Scheme {
   const { problem, calculus, mesh, survey } = analysis;
   const { solver } = problem;
@@ -66,7 +74,8 @@ export function discretise(evolution: Evolution, analysis: Analysis): Scheme {
       numerovScheme(part, conditions.along(part.axis), operator, mesh, calculus),
     );
     orderLimit = numericalObstacle(axes, operator, conditions, survey, calculus);
-    if (!orderLimit) return { ...common, spaceOrder: 4, axes };
+    const isAlone = axes.length === 1 && isLosslessWave(evolution, analysis);
+    if (!orderLimit) return { ...common, spaceOrder: 4, axes: isAlone ? axes.map(withEndMass) : axes };
   }
   const axes = operator.parts.map((part): AxisScheme => {
     const scheme = fluxScheme(part, conditions.along(part.axis), mesh);

@@ -6,6 +6,7 @@ import type { Analysis } from '../analysis.js';
 import { singularCentre } from '../centre.js';
 import { endsAt } from '../ends.js';
 import type { Evolution } from '../evolution.js';
+import { variesAlong } from '../mesh.js';
 import { isAnalytic, splitLinear } from '../terms.js';
 
 export interface Separated {
@@ -30,6 +31,13 @@ function separated(evolution: Evolution, analysis: Analysis): Separated | undefi
     return order === 0 || (order === 2 && endsAt(ends, face, field.name).length === 1);
   });
   const isTied = ends.some((end) => end.field === field.name && (end.order > 1 || !isLinear(end.data)));
+  // The part of a flux that is free of the field would be a source here, by the chain rule, and not be conserved.
+  const hasKnownFlux = [...(evolution.balance?.fluxes ?? [])].some(
+    ([axis, flux]) =>
+      variesAlong(axis, calculus.withoutUnknowns(flux)) ||
+      (axis.curvature > 0 && !z.isZero(calculus.withoutUnknowns(flux))),
+  );
+  if (hasKnownFlux) return undefined;
   if (field.velocity || isTied || !hasItsConditions || singularCentre(analysis, evolution)) return undefined;
   // conj(u) is linear in the parts of u, but is no potential.
   const { linear, rest } =

@@ -92,7 +92,7 @@ function midway(value: z.Complex, axis: Axis, mesh: Mesh, mean: 'harmonic' | 'ar
 
 /** `conductivityMidway` replaces the midpoint value of the conductivity. */
 export function fluxScheme(
-  { axis, fluxes, drift }: AxisOperator,
+  { axis, fluxes, drift, skew }: AxisOperator,
   ends: readonly Condition[],
   mesh: Mesh,
   conductivityMidway?: z.Complex,
@@ -106,15 +106,19 @@ export function fluxScheme(
   }));
   const total = (of: (term: (typeof terms)[number]) => z.Complex): z.Complex =>
     z.add(...terms.map((term) => z.mul(mesh.sample(term.flux.weight), of(term))));
+  const turning = bothSides(mesh.sample(skew, axis));
   const towards = (side: Side): z.Complex =>
-    total(({ conductivity, velocity }) =>
-      z.add(z.mul(1 / h ** 2, conductivity[side]), z.mul(side / (2 * h), velocity[side])),
+    z.add(
+      total(({ conductivity, velocity }) =>
+        z.add(z.mul(1 / h ** 2, conductivity[side]), z.mul(side / (2 * h), velocity[side])),
+      ),
+      z.mul(side / (2 * h), turning[side]),
     );
   const carried = z.mul(1 / (2 * h), mesh.sample(drift));
   const interior = {
     lower: z.sub(towards(-1), carried),
     upper: z.add(towards(1), carried),
-    rowSum: total(({ velocity }) => z.mul(1 / h, z.sub(velocity[1], velocity[-1]))),
+    rowSum: z.add(total(({ velocity }) => z.mul(1 / h, z.sub(velocity[1], velocity[-1]))), z.mul(0.5 / h, z.sub(turning[1], turning[-1]))),
   };
 
   // An end node balances the fluxes of its half cell, the outer one being known from the condition.
@@ -129,7 +133,7 @@ export function fluxScheme(
       atEnd(drift),
     );
     gains.set(end, gain);
-    const outflow = perHalfCell(({ flux, velocity }) => z.sub(atEnd(flux.velocity), velocity[inward]));
+    const outflow = z.add(perHalfCell(({ flux, velocity }) => z.sub(atEnd(flux.velocity), velocity[inward])), z.mul(end.side / h, z.sub(atEnd(skew), turning[inward])));
     return endRow(end.side, z.mul(2, towards(inward)), z.sub(outflow, z.mul(gain, mesh.sample(end.transfer))));
   });
   return { axis, mass: IDENTITY, stiffness, gains, endPotential: z.ZERO, endMass: z.ZERO };
