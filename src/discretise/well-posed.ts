@@ -168,7 +168,8 @@ function warnOfOpenWalls(analysis: Analysis, { field, rate }: Evolution): void {
     const flux = walls.through(balance, end);
     const isTangential = (jet: Jet): boolean => axesOfJet(jet).some((axis) => axis !== end.axis);
     const rest = calculus.replace(flux, (jet) => (jet.kind === 'jet' && isTangential(jet) ? z.ZERO : undefined));
-    const looksClosed = z.isZero(end.data) || z.parts(rest).every((part) => walls.identities.vanishes(part, faceBox(mesh.whole, end)));
+    const looksClosed =
+      z.isZero(end.data) || z.parts(rest).every((part) => walls.identities.vanishes(part, faceBox(mesh.whole, end)));
     // An exact solution that flows through the wall shows that this is meant.
     const stated = field.exact && analysis.atStart(flux, ({ exact, initial }) => exact ?? initial);
     const size = stated && z.magnitude(stated);

@@ -103,7 +103,8 @@ function solvesOf(
 ): StageSolves | undefined {
   if (!stage) return undefined;
   const common = { stages: [stage], showsRightSide: true, stepsPerCheck: STEPS_PER_CHECK };
-  if (!factsOf(name).needsEqualSteps) return { ...common, ...exactMode([stage], [groups], time, backend, all.length > fields.length) };
+  if (!factsOf(name).needsEqualSteps)
+    return { ...common, ...exactMode([stage], [groups], time, backend, all.length > fields.length) };
   const obstacle = `${name} builds on earlier steps, and cannot take one again with another solver`;
   return { ...common, otherwise: { obstacle, remedy: 'ros34pw2 on the cpu back end' } };
 }

@@ -19,7 +19,10 @@ const { expression } = fc.letrec((tie) => {
       { maxDepth: 4 },
       fc.oneof(fc.constantFrom(TIME, TIME, NODE), number.map(real.constant)),
       fc.tuple(fc.constantFrom(...UNARY), inner).map(([op, a]) => real.apply(op, a)),
-      { weight: 3, arbitrary: fc.tuple(fc.constantFrom(...BINARY), inner, inner).map(([op, a, b]) => real.apply(op, a, b)) },
+      {
+        weight: 3,
+        arbitrary: fc.tuple(fc.constantFrom(...BINARY), inner, inner).map(([op, a, b]) => real.apply(op, a, b)),
+      },
       fc.tuple(inner, fc.integer({ min: -3, max: 4 })).map(([a, power]) => real.apply('pow', a, power)),
       inner.map((a) => real.mul(real.square(a), a)),
       fc.tuple(inner, inner, inner).map(([c, a, b]) => real.select(real.less(0, c), a, b)),
@@ -45,6 +48,9 @@ test('the bounds hold every value in a span and a box, and at one point they are
     expect(Math.max(Math.abs(point.lo - value), Math.abs(point.hi - value))).toBeLessThanOrEqual(rounding);
     checked++;
   };
-  fc.assert(fc.property(expression, number, number, fc.nat(16), fc.nat(3), law), { seed: 1, numRuns: 2000 * Number(process.env.MORE ?? 1) });
+  fc.assert(fc.property(expression, number, number, fc.nat(16), fc.nat(3), law), {
+    seed: 1,
+    numRuns: 2000 * Number(process.env.MORE ?? 1),
+  });
   expect(checked).toBeGreaterThan(500);
 });

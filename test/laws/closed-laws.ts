@@ -35,17 +35,17 @@ const LAWS = {
   },
 
   async 'the answer is the same however it is written'(kind, drawn) {
-      const system = { ...drawn, time: { steps: 40 } };
-      const [first, ...others] = Object.keys(SPELLINGS);
-      const answer = await answerTo(modelOf(kind, system, first));
-      for (const spelling of others)
-        expect(gap(await answerTo(modelOf(kind, system, spelling)), answer), spelling).toBeLessThan(1e-11);
-      const mirrored = await answerTo(modelOf(kind, system, first, { mirrored: true }), { mirrored: true });
-      expect(gap(mirrored, answer), 'mirrored').toBeLessThan(1e-11);
-      if (system.count === 1) return;
-      // The order of the factors is part of the error in time. An error in space would be 1e-3 or more on these grids.
-      const reversed = await answerTo(modelOf(kind, system, first, { reversed: true }), { reversed: true });
-      expect(gap(reversed, answer), 'reversed').toBeLessThan(1e-5);
+    const system = { ...drawn, time: { steps: 40 } };
+    const [first, ...others] = Object.keys(SPELLINGS);
+    const answer = await answerTo(modelOf(kind, system, first));
+    for (const spelling of others)
+      expect(gap(await answerTo(modelOf(kind, system, spelling)), answer), spelling).toBeLessThan(1e-11);
+    const mirrored = await answerTo(modelOf(kind, system, first, { mirrored: true }), { mirrored: true });
+    expect(gap(mirrored, answer), 'mirrored').toBeLessThan(1e-11);
+    if (system.count === 1) return;
+    // The order of the factors is part of the error in time. An error in space would be 1e-3 or more on these grids.
+    const reversed = await answerTo(modelOf(kind, system, first, { reversed: true }), { reversed: true });
+    expect(gap(reversed, answer), 'reversed').toBeLessThan(1e-5);
   },
 
   async 'a manufactured solution is approached at the order reported'(kind, drawn, spelling) {

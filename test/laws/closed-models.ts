@@ -71,7 +71,9 @@ export function systemsOf({ isCartesian, fewestAxes = 1 }, mostAxes) {
   const shapes = ['periodic', 'walls', 'mirrors'];
   const shape = fc.record({ amplitude: between(0.1, 0.4), phases: perAxis(between(0.2, 6)) });
   return fc.record({
-    count: fc.constantFrom(1, 1, 2, 2, 3).filter((count) => count >= fewestAxes && count <= Math.max(mostAxes, fewestAxes)),
+    count: fc
+      .constantFrom(1, 1, 2, 2, 3)
+      .filter((count) => count >= fewestAxes && count <= Math.max(mostAxes, fewestAxes)),
     first: fc.constantFrom(...shapes, ...(isCartesian ? [] : Object.keys(CURVATURES))),
     shapes: perAxis(fc.constantFrom(...shapes)),
     profiles: fc.tuple(shape, shape, shape, shape),
@@ -143,7 +145,10 @@ export function modelOf(kind, system, spelling, { reversed = false, mirrored = f
         [`L${x}`, turns ? -L : L],
       ]),
     ]),
-    equations: [written(SPELLINGS[spelling](parts), SPELLINGS[spelling]({ ...parts, whole: parts.out })), ...partner.map((each) => written(each))],
+    equations: [
+      written(SPELLINGS[spelling](parts), SPELLINGS[spelling]({ ...parts, whole: parts.out })),
+      ...partner.map((each) => written(each)),
+    ],
     ...(forced && { exact: { u: `U*${onExact('u')}` } }),
     initial: { u: `U*(${start()} - 1)`, ...(kind.hasPartner && { v: `V*${second()}` }) },
     boundary: Object.fromEntries(

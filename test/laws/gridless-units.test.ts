@@ -22,7 +22,9 @@ async function inUnits([equations, first], k, { t: T, ...units }, time, method) 
       .replace(/\bt\b/g, `(t/${T})`)
       .replace(/\b([xyz])(?:_(t+))?\b/g, (whole, name, ts = '') => `(${whole}*${T ** ts.length / units[name]})`),
   );
-  const initial = Object.fromEntries(names.flatMap((name) => (text.includes('_tt') ? [name, `${name}_t`] : name)).map((name) => [name, 0]));
+  const initial = Object.fromEntries(
+    names.flatMap((name) => (text.includes('_tt') ? [name, `${name}_t`] : name)).map((name) => [name, 0]),
+  );
   const { fields, summary } = await solve({
     parameters: { k },
     equations: scaled,
@@ -53,9 +55,14 @@ test.each(RUNS)('%s, by %s with %o', async (name, method, time, tolerance) => {
   const law = async (k, given) => {
     const plain = await inUnits(MODELS[name], k, { t: 1, x: 1, y: 1, z: 1 }, time, method);
     const scaled = await inUnits(MODELS[name], k, given, time, method);
-    for (const [at, value] of plain.values.entries()) expect(Math.abs(scaled.values[at] / value - 1)).toBeLessThan(tolerance);
+    for (const [at, value] of plain.values.entries())
+      expect(Math.abs(scaled.values[at] / value - 1)).toBeLessThan(tolerance);
     expect(Math.abs(scaled.steps - plain.steps)).toBeLessThanOrEqual(2 + plain.steps / 20);
     expect([scaled.method, scaled.warnings.length]).toEqual([plain.method, plain.warnings.length]);
   };
-  await fc.assert(fc.asyncProperty(rate, units, law), { seed: 1, numRuns: 2 * Number(process.env.MORE ?? 1), endOnFailure: true });
+  await fc.assert(fc.asyncProperty(rate, units, law), {
+    seed: 1,
+    numRuns: 2 * Number(process.env.MORE ?? 1),
+    endOnFailure: true,
+  });
 });

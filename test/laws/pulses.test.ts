@@ -52,6 +52,7 @@ test.each([
   };
   await fc.assert(fc.asyncProperty(pulses, decades(-30, 30), decades(-30, 30), fc.constantFrom(0, 1), law), {
     seed: 1,
-    numRuns: numRuns * Number(process.env.MORE ?? 1), endOnFailure: true,
+    numRuns: numRuns * Number(process.env.MORE ?? 1),
+    endOnFailure: true,
   });
 });

@@ -27,15 +27,50 @@ export const leakOf = ({ series: { mass } }) => Math.abs(mass.at(-1) / mass[0] -
 
 /** With the order in space that each must keep. */
 const SYSTEMS = {
-  'Fokker-Planck in a moving well': [4, closed(LINE, 'u_t = 0.1*u_xx + (x - sin(t))*u_x + u', BUMP, '0.1*u_x + (x - sin(t))*u = 0')],
-  'a drift on two axes': [4, closed(PLANE, 'u_t = 0.2*laplace(u) - u_x + t*u_y', BUMP, { x: '0.2*u_x = u', y: '0.2*u_y = -t*u' })],
-  'nonlinear diffusion with a capacity': [4, closed(LINE, '(1 + x)*u_t = u*u_xx + u_x^2', BUMP, 'u_n = 0', '(1 + x)*u')],
-  'a drift in a sphere': [2, closed({ r: { ...LINE.x, geometry: 'spherical' } }, 'u_t = 0.1*laplace(u) - r*u_r - 3*u', 1, { 'r.max': '0.1*u_r = u' })],
-  'upwind traffic': [1, { ...closed(RING, 'u_t + (1 - 2*u)*u_x = 0', '0.4 + 0.3*sin(2*pi*x)'), solver: { upwind: true } }],
-  'a reaction between two species': [4, closed(LINE, ['u_t = u_xx - 5*u*v', 'v_t = 0.1*v_xx - v_x + 5*u*v'], { u: BUMP, v: 1 }, ['u_n = 0', '0.1*v_x = v'], 'u + v')],
-  'a porous medium between far walls': [2, closed({ x: axis(-3, 3, 61) }, 'u_t = 2*u*u_xx + 2*u_x^2', 'max(0, 1 - x^2)/4', 'u = 0')],
-  'the power of a wave with a varying mass': [4, closed(LINE, 'u_t = i*((1 + x)*u_xx + u_x)', 'sin(pi*x)', 'u = 0', POWER)],
-  'the power of a wave in a vector potential': [2, closed(LINE, 'u_t = i*u_xx + 2*x*u_x + (1 - i*x^2)*u', BUMP, 'u_x = i*x*u', POWER)],
+  'Fokker-Planck in a moving well': [
+    4,
+    closed(LINE, 'u_t = 0.1*u_xx + (x - sin(t))*u_x + u', BUMP, '0.1*u_x + (x - sin(t))*u = 0'),
+  ],
+  'a drift on two axes': [
+    4,
+    closed(PLANE, 'u_t = 0.2*laplace(u) - u_x + t*u_y', BUMP, { x: '0.2*u_x = u', y: '0.2*u_y = -t*u' }),
+  ],
+  'nonlinear diffusion with a capacity': [
+    4,
+    closed(LINE, '(1 + x)*u_t = u*u_xx + u_x^2', BUMP, 'u_n = 0', '(1 + x)*u'),
+  ],
+  'a drift in a sphere': [
+    2,
+    closed({ r: { ...LINE.x, geometry: 'spherical' } }, 'u_t = 0.1*laplace(u) - r*u_r - 3*u', 1, {
+      'r.max': '0.1*u_r = u',
+    }),
+  ],
+  'upwind traffic': [
+    1,
+    { ...closed(RING, 'u_t + (1 - 2*u)*u_x = 0', '0.4 + 0.3*sin(2*pi*x)'), solver: { upwind: true } },
+  ],
+  'a reaction between two species': [
+    4,
+    closed(
+      LINE,
+      ['u_t = u_xx - 5*u*v', 'v_t = 0.1*v_xx - v_x + 5*u*v'],
+      { u: BUMP, v: 1 },
+      ['u_n = 0', '0.1*v_x = v'],
+      'u + v',
+    ),
+  ],
+  'a porous medium between far walls': [
+    2,
+    closed({ x: axis(-3, 3, 61) }, 'u_t = 2*u*u_xx + 2*u_x^2', 'max(0, 1 - x^2)/4', 'u = 0'),
+  ],
+  'the power of a wave with a varying mass': [
+    4,
+    closed(LINE, 'u_t = i*((1 + x)*u_xx + u_x)', 'sin(pi*x)', 'u = 0', POWER),
+  ],
+  'the power of a wave in a vector potential': [
+    2,
+    closed(LINE, 'u_t = i*u_xx + 2*x*u_x + (1 - i*x^2)*u', BUMP, 'u_x = i*x*u', POWER),
+  ],
 };
 
 export function testConservation(device) {

@@ -41,13 +41,20 @@ const PLACES = {
   'a spot that flies past': [rod('exp(-((x - 1000*(t - 0.6))/0.1)^2)', { ...LINE, ...MASS }), mass, 1e-4 * ROOT_PI],
   'a block that flies past': [rod('abs(x - 1000*(t - 0.6)) < 0.05', MASS), mass, 1e-4],
   'a cone that flies over a square': [
-    rod('u_yy + max(0, 1 - hypot(x - 1000*(t - 0.6), y - 0.5)/0.4)', { ...SQUARE, ...MASS, time: { to: 1, rtol: 1e-3 } }),
+    rod('u_yy + max(0, 1 - hypot(x - 1000*(t - 0.6), y - 0.5)/0.4)', {
+      ...SQUARE,
+      ...MASS,
+      time: { to: 1, rtol: 1e-3 },
+    }),
     mass,
     (Math.PI * 0.4 ** 2) / 3000,
     2e-3,
   ],
   'a narrow feature that the field itself passes': [
-    rod('0', { grid: { x: axis(0, 1, 5), y: axis(0, 1, 5) }, equations: 'u_t = laplace(u) + 2/(1 + 9*exp(-((u - 0.5)/0.03)^2))' }),
+    rod('0', {
+      grid: { x: axis(0, 1, 5), y: axis(0, 1, 5) },
+      equations: 'u_t = laplace(u) + 2/(1 + 9*exp(-((u - 0.5)/0.03)^2))',
+    }),
     node(0),
     2 - 0.27 * ROOT_PI,
   ],

@@ -77,7 +77,9 @@ test.each(['1e15*(0.5 < t < 0.5 + 1e-15)', '1e15*exp(-((t - 0.51)/1e-15)^2)'])(
 );
 
 test('a series shows a pulse that only it holds', async () => {
-  const { series } = await solve(rod('0', { initial: { u: 1 }, output: { integrals: { P: 'u*exp(-((t - 0.6)/0.05)^2)' } } }));
+  const { series } = await solve(
+    rod('0', { initial: { u: 1 }, output: { integrals: { P: 'u*exp(-((t - 0.6)/0.05)^2)' } } }),
+  );
   expect(Math.max(...series.P)).toBeGreaterThan(0.95);
 });
 
@@ -94,7 +96,9 @@ describe.each(KINDS)('%s', (_, modelOf) => {
   });
 
   test('a run that is given a later end finds the pulses there', async () => {
-    const { out } = await runInto(modelOf('1e4*exp(-((t - 1.6)/1e-4)^2) + 1e5*(mod(t + 0.2, 1) < 1e-5)', { exact: { u: '2 + sqrt(pi)' } }));
+    const { out } = await runInto(
+      modelOf('1e4*exp(-((t - 1.6)/1e-4)^2) + 1e5*(mod(t + 0.2, 1) < 1e-5)', { exact: { u: '2 + sqrt(pi)' } }),
+    );
     await resumeIn(out, { set: ['time.to=2'] });
     expect(jsonIn(out).error.u.relative).toBeLessThan(1e-5);
   });

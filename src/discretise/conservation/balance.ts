@@ -88,7 +88,10 @@ export class Balances {
       (isKnown) => new Map([...by].filter(([factor]) => this.identities.isKnown(factor) === isKnown)),
     );
     const term = ({ coefficient, powers }: Monomial): Expr =>
-      productOf({ coefficient: timesFactors(coefficient, known, exponent), powers: timesPowers(powers, unknown, exponent) });
+      productOf({
+        coefficient: timesFactors(coefficient, known, exponent),
+        powers: timesPowers(powers, unknown, exponent),
+      });
     return z.mapParts(value, (part) => real.sum(this.identities.termsOf(part).map(term)));
   }
 
@@ -121,7 +124,11 @@ export class Balances {
             : !this.identities.isDifferential(factor),
         );
         const known = factors.filter(([factor]) => this.identities.isKnown(factor));
-        return [known, factors].flatMap((own) => [own.filter(([, power]) => power < 0), own, ...own.map((each) => [each])]);
+        return [known, factors].flatMap((own) => [
+          own.filter(([, power]) => power < 0),
+          own,
+          ...own.map((each) => [each]),
+        ]);
       });
     // u_rr + u_r/r makes a radius of any axis.
     const radii = this.analysis.mesh.axes
@@ -175,7 +182,10 @@ export class Balances {
     const [re, im] = z.parts(written).map((part) => byParts(part, calculus, identities));
     if (re === 'no closed form') this.unintegrated.add(rate);
     if (typeof re !== 'object' || typeof im !== 'object') return undefined;
-    const rest = z.complex(identities.simplified(re.rest, written.re, true), identities.simplified(im.rest, written.im, true));
+    const rest = z.complex(
+      identities.simplified(re.rest, written.re, true),
+      identities.simplified(im.rest, written.im, true),
+    );
     const left = this.scaled(rest, factors, 1);
     const given = z.add(pointwise, this.scaled(written, factors, 1));
     const total = z.add(pointwise, left);

@@ -81,7 +81,8 @@ export class Identities {
     if (!this.isDifferential(expr)) return { differential: real.ZERO, pointwise: expr };
     const isPointwise = expr.args.map((arg) => !this.isDifferential(arg));
     const factor = expr.op === 'mul' ? isPointwise.indexOf(true) : expr.op === 'div' ? 1 : -1;
-    if (!['add', 'sub', 'neg'].includes(expr.op) && !isPointwise[factor]) return { differential: expr, pointwise: real.ZERO };
+    if (!['add', 'sub', 'neg'].includes(expr.op) && !isPointwise[factor])
+      return { differential: expr, pointwise: real.ZERO };
     const [differential, pointwise] = (['differential', 'pointwise'] as const).map((which) =>
       real.apply(expr.op as 'add', ...expr.args.map((arg, at) => (at === factor ? arg : recurse(arg)[which]))),
     );
@@ -151,7 +152,9 @@ export class Identities {
     const [scale, leaves] = [errorScale()(sum), nodesOf([sum]).filter(({ args }) => args.length === 0)];
     const count = this.isKnown(sum) ? (leaves.includes(TIME) ? TIMES : 1) : DECADES.length;
     // Between trials, a function of time may hold a pulse. Each is given values of its own, as if it were unknown.
-    const signals = nodesOf([sum]).filter((each) => !ALGEBRAIC.has(each.op) && each.args.length > 0 && nodesOf([each]).includes(TIME));
+    const signals = nodesOf([sum]).filter(
+      (each) => !ALGEBRAIC.has(each.op) && each.args.length > 0 && nodesOf([each]).includes(TIME),
+    );
     let isConfirmed = face !== undefined;
     let [unseen, finite] = [face ? [] : products, 0];
     for (let trial = 0; trial < count; trial++) {

@@ -27,7 +27,9 @@ export function isPlain(flux: z.Complex, axis: Axis, { calculus }: Analysis): bo
 
 /** A flux without the field's own derivatives: what a drift carries. */
 export function carriedPart(flux: z.Complex, field: string, { calculus }: Analysis): z.Complex {
-  return calculus.replace(flux, (jet) => (jet.kind === 'jet' && jet.field === field && jet.directions.length > 0 ? z.ZERO : undefined));
+  return calculus.replace(flux, (jet) =>
+    jet.kind === 'jet' && jet.field === field && jet.directions.length > 0 ? z.ZERO : undefined,
+  );
 }
 
 export class Walls {

@@ -16,7 +16,11 @@ import type { Components } from './components.js';
 import { STATE } from './differences.js';
 
 /** The rate, with a Divergence only for those terms of each flux that are more than a derivative. */
-export function compactRate({ weight, fluxes, source }: Balance, analysis: Analysis, mirrors: readonly Face[]): z.Complex {
+export function compactRate(
+  { weight, fluxes, source }: Balance,
+  analysis: Analysis,
+  mirrors: readonly Face[],
+): z.Complex {
   const { calculus, walls } = analysis;
   const terms = [...fluxes].flatMap(([axis, flux]) => {
     const [re, im] = z.parts(flux).map((part) => walls.identities.split(part));
@@ -51,7 +55,8 @@ export class CompactFlux {
     const atNodes = this.at((u) => u);
     const [below, above] = [-1, 1].map((side) => this.moved(atNodes, side));
     const change = facesOf(this.axis).reduce(
-      (rest, face) => real.select(isOn(face), real.mul(2 * face.side, real.sub(atNodes, face.side < 0 ? above : below)), rest),
+      (rest, face) =>
+        real.select(isOn(face), real.mul(2 * face.side, real.sub(atNodes, face.side < 0 ? above : below)), rest),
       real.sub(above, below),
     );
     return real.mul(0.5 / this.axis.spacing, change);

@@ -62,30 +62,30 @@ interface Differenced {
 
 function rowOf({ rise, kindAt, slopeAt }: Differenced, axis: Axis, order: number): CompactAxis['rows'][number] {
   const h = axis.spacing;
-    const closures = (face: Face): [weight: number, rhs: Expr][] => {
-      const { side } = face;
-      const oneSided = (twelfths: readonly number[], row: number, unit: number): [number, Expr] => [
-        0,
-        real.mul(unit / 12, real.sum(twelfths.map((weight, k) => real.mul(weight, rise(side * (row - k)))))),
-      ];
-      const kind = kindAt(face);
-      if (kind === 'value' && order === 1) return [oneSided(SLOPE_AT_END, 0, -side / h)];
-      if (kind === 'value') return [oneSided(CURVATURE_AT_END, 0, h ** -2), oneSided(CURVATURE_BESIDE_END, 1, h ** -2)];
-      const slope = slopeAt(face);
-      if (order === 1) return [[0, slope]];
-      // The balance of the half cell, and a fourth difference that makes it exact for quartics.
-      const balance = real.add(real.mul(2 / h ** 2, rise(-side)), real.mul((2 * side) / h, slope));
-      if (kind === 'mirror') return [[2 / 12, balance]];
-      return [[1 / 3, real.add(balance, oneSided(FOURTH_DIFFERENCE, 0, h ** -2)[1])]];
-    };
-    const interior =
-      order === 1 ? real.mul(0.5 / h, real.sub(rise(1), rise(-1))) : real.mul(h ** -2, real.add(rise(-1), rise(1)));
-    const rhs = facesOf(axis).reduce(
-      (rest, face) =>
-        closures(face).reduce((others, [, value], row) => real.select(isOn(face, row), value, others), rest),
-      interior,
-    );
-    return { ...massOf(axis, order === 1 ? 1 / 6 : 1 / 12, (face) => closures(face).map(([weight]) => weight)), rhs };
+  const closures = (face: Face): [weight: number, rhs: Expr][] => {
+    const { side } = face;
+    const oneSided = (twelfths: readonly number[], row: number, unit: number): [number, Expr] => [
+      0,
+      real.mul(unit / 12, real.sum(twelfths.map((weight, k) => real.mul(weight, rise(side * (row - k)))))),
+    ];
+    const kind = kindAt(face);
+    if (kind === 'value' && order === 1) return [oneSided(SLOPE_AT_END, 0, -side / h)];
+    if (kind === 'value') return [oneSided(CURVATURE_AT_END, 0, h ** -2), oneSided(CURVATURE_BESIDE_END, 1, h ** -2)];
+    const slope = slopeAt(face);
+    if (order === 1) return [[0, slope]];
+    // The balance of the half cell, and a fourth difference that makes it exact for quartics.
+    const balance = real.add(real.mul(2 / h ** 2, rise(-side)), real.mul((2 * side) / h, slope));
+    if (kind === 'mirror') return [[2 / 12, balance]];
+    return [[1 / 3, real.add(balance, oneSided(FOURTH_DIFFERENCE, 0, h ** -2)[1])]];
+  };
+  const interior =
+    order === 1 ? real.mul(0.5 / h, real.sub(rise(1), rise(-1))) : real.mul(h ** -2, real.add(rise(-1), rise(1)));
+  const rhs = facesOf(axis).reduce(
+    (rest, face) =>
+      closures(face).reduce((others, [, value], row) => real.select(isOn(face, row), value, others), rest),
+    interior,
+  );
+  return { ...massOf(axis, order === 1 ? 1 / 6 : 1 / 12, (face) => closures(face).map(([weight]) => weight)), rhs };
 }
 
 export class Compact {
@@ -144,9 +144,7 @@ export class Compact {
         ? this.kindFor(own.evolution.rate, face)
         : this.fieldAlong(own, axis).kindAt(face);
     const mass = massOf(axis, order === 1 ? 1 / 6 : 1 / 12, (face) => weights[kindAt(face)]);
-    const walls = (this.space.weighted ?? []).filter(
-      (face) => face.axis === axis && kindAt(face) === 'slope',
-    );
+    const walls = (this.space.weighted ?? []).filter((face) => face.axis === axis && kindAt(face) === 'slope');
     return walls.reduce(conservingMass, mass);
   }
 
@@ -163,7 +161,10 @@ export class Compact {
   private kindFor(value: z.Complex, face: Face): EndKind {
     const { calculus, ends } = this.analysis;
     const slopes = calculus.jetsIn(value).filter((jet) => orderAlong(jet, face.axis) > 0);
-    return this.kindOf(slopes.every(({ field }) => endsAt(ends, face, field)[0]?.order === 1), face);
+    return this.kindOf(
+      slopes.every(({ field }) => endsAt(ends, face, field)[0]?.order === 1),
+      face,
+    );
   }
 
   private kindOf(hasSlope: boolean, face: Face): EndKind {

@@ -43,7 +43,11 @@ export function coefficientsOf({ fluxes, drift, skew }: AxisOperator): z.Complex
 }
 
 /** One axis's part applied to a known function, exactly. */
-export function applyExactly({ axis, fluxes, drift, skew }: AxisOperator, value: z.Complex, calculus: Calculus): z.Complex {
+export function applyExactly(
+  { axis, fluxes, drift, skew }: AxisOperator,
+  value: z.Complex,
+  calculus: Calculus,
+): z.Complex {
   const slope = calculus.chainRule(value, axis);
   const divergences = fluxes.map(({ weight, conductivity, velocity }) =>
     z.mul(weight, calculus.chainRule(z.add(z.mul(conductivity, slope), z.mul(velocity, value)), axis)),
@@ -72,8 +76,14 @@ function skewed(part: AxisOperator, { calculus, mesh, survey }: Analysis): [Axis
   const isSmooth = (): boolean => !holdsArray(skew) && !survey.isRough(mesh.sample(skew));
   if (z.isZero(skew) || !z.isReal(skew) || axis.curvature > 0 || !isSmooth()) return [part, z.ZERO];
   const spreading = fluxes.map(({ weight, velocity }) => z.mul(weight, calculus.chainRule(velocity, axis)));
-  const still = merged(axis, fluxes.map((flux) => ({ ...flux, velocity: z.ZERO })));
-  return [{ axis, fluxes: still, drift: z.ZERO, skew }, z.sub(z.add(...spreading), z.mul(0.5, calculus.chainRule(skew, axis)))];
+  const still = merged(
+    axis,
+    fluxes.map((flux) => ({ ...flux, velocity: z.ZERO })),
+  );
+  return [
+    { axis, fluxes: still, drift: z.ZERO, skew },
+    z.sub(z.add(...spreading), z.mul(0.5, calculus.chainRule(skew, axis))),
+  ];
 }
 
 /** `rate` is linear in the field. */

@@ -118,7 +118,10 @@ export function fluxScheme(
   const interior = {
     lower: z.sub(towards(-1), carried),
     upper: z.add(towards(1), carried),
-    rowSum: z.add(total(({ velocity }) => z.mul(1 / h, z.sub(velocity[1], velocity[-1]))), z.mul(0.5 / h, z.sub(turning[1], turning[-1]))),
+    rowSum: z.add(
+      total(({ velocity }) => z.mul(1 / h, z.sub(velocity[1], velocity[-1]))),
+      z.mul(0.5 / h, z.sub(turning[1], turning[-1])),
+    ),
   };
 
   // An end node balances the fluxes of its half cell, the outer one being known from the condition.
@@ -133,7 +136,10 @@ export function fluxScheme(
       atEnd(drift),
     );
     gains.set(end, gain);
-    const outflow = z.add(perHalfCell(({ flux, velocity }) => z.sub(atEnd(flux.velocity), velocity[inward])), z.mul(end.side / h, z.sub(atEnd(skew), turning[inward])));
+    const outflow = z.add(
+      perHalfCell(({ flux, velocity }) => z.sub(atEnd(flux.velocity), velocity[inward])),
+      z.mul(end.side / h, z.sub(atEnd(skew), turning[inward])),
+    );
     return endRow(end.side, z.mul(2, towards(inward)), z.sub(outflow, z.mul(gain, mesh.sample(end.transfer))));
   });
   return { axis, mass: IDENTITY, stiffness, gains, endPotential: z.ZERO, endMass: z.ZERO };
