@@ -36,10 +36,10 @@ test('the bounds hold every value in a span and a box, and at one point they are
     const [from, to] = [Math.min(first, second), Math.max(first, second)];
     const t = from + (share / 16) * (to - from);
     const here = real.substitution(new Map([[NODE, real.constant(node)]]));
-    const valueOf = (each) => scalarEvaluator({ t })(here(each));
+    const evaluate = (each) => scalarEvaluator({ t })(here(each));
     // A run stops at a value that is not finite.
-    if (!nodesOf([expr]).every((each) => Number.isFinite(valueOf(each)))) return;
-    const [value, intervals] = [valueOf(expr), new Intervals(TIME)];
+    if (!nodesOf([expr]).every((each) => Number.isFinite(evaluate(each)))) return;
+    const [value, intervals] = [evaluate(expr), new Intervals(TIME)];
     const rounding = 1e-12 * Math.max(1, Math.abs(value));
     const { lo, hi } = intervals.over(from, to, wholeBox([4, 1, 1])).bound(intervals.termOf(expr));
     expect(lo).toBeLessThanOrEqual(value + rounding);
