@@ -1,6 +1,6 @@
 // Sets a model of equations up with dials for its parameters, and turns them where the same scheme still holds.
 import { dialAt, pin, reading } from '../../kernels/expr/dial.js';
-import { type Dial, Uses } from '../../kernels/expr/node.js';
+import type { Dial } from '../../kernels/expr/node.js';
 import { ModelError } from '../errors.js';
 import type { GridlessEngine } from '../gridless/engine.js';
 import { type Problem, readProblem } from '../model/problem.js';
@@ -50,13 +50,10 @@ export async function equationTuner(text: string, values: Values): Promise<Tuner
   const simulation = withDials ?? (await createSimulation(text));
   const engine = engineOf(simulation) as GridEngine | GridlessEngine;
   const isOnGrid = engine instanceof GridEngine;
-  const { findings, time } = isOnGrid ? engine.assembly.analysis.problem : engine.problem;
   const method = isOnGrid ? engine.assembly.methodName : (await simulation.result()).summary.method;
   const all = [...dials.values()].map(reading);
   if (!withDials) pin(all, IN_THE_FORM);
   if (method.includes('falkner')) pin(all, `${method} is fitted to the frequencies of the equations`);
-  const switches = [...findings.jumps].filter(({ uses, axes }) => uses === Uses.scalar && axes === 0);
-  if (time.steps === undefined) pin(switches, 'it moves a jump in time, on which a step must end');
   // What is concluded after the set-up is only for warnings.
   const assumptions = new Map([...dials].map(([name, dial]) => [name, dial.assumptions.splice(0)]));
 

@@ -31,9 +31,15 @@ function perAxisStep({ axes, commute, inParts }: PerAxis): Step {
   };
 }
 
-function implicitStep({ form, createVector }: SplitSystem): Step {
+function implicitStep({ form, createVector, constrain }: SplitSystem): Step {
   if (form.kind === 'per-axis') return perAxisStep(form);
-  if (form.kind === 'averaged') return form.step;
+  if (form.kind === 'averaged') {
+    return (u, stage) => {
+      form.step(u, stage);
+      // As in the other forms, so that a check of the step sees the fixed nodes move.
+      constrain(u, stage.end);
+    };
+  }
   const k = createVector();
   return (u, stage) => {
     form.rhs(k, u, stage);

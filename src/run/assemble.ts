@@ -19,6 +19,7 @@ import { FixedSteps, stretchesOf } from './fixed-steps.js';
 import { forcingOf } from './forcing.js';
 import { Gauges, type Measure } from './gauges.js';
 import { gpuObstacle } from './gpu-obstacle.js';
+import { gradingOf } from './grading.js';
 import { Growth, growthTests } from './growth.js';
 import { SolveGuard } from './guard.js';
 import { GuardedAttempts } from './guarded-attempts.js';
@@ -132,28 +133,25 @@ async function growthMeasure({ analysis, plan, gauges }: Setting): Promise<Measu
 }
 
 async function fixedSteps(setting: Setting, steps: number): Promise<Stepper> {
-  const { analysis, choice, plan, gauges, sizes, spare, warnings, notes } = setting;
+  const { analysis, choice, plan, gauges, spare, warnings, notes } = setting;
   const { time } = analysis.problem;
   const stretches = stretchesOf(time, steps);
   const followsBoundary = !choice.separated && choice.character.axes === 1;
   warnings.push(...missedCautions(forcingOf(analysis), time, followsBoundary));
-  const halvings = await plan.halvings(gauges, spare, Math.max(...sizes), stretches[0].h);
-  if (halvings > 0) {
+  const epsilon = EPSILON[setting.backend.precision];
+  // On several axes, what needs no guard is not driven either, and the state alone shows whether it will ring.
+  const before = plan.solves || choice.character.axes === 1 ? [plan.createState()] : [];
+  const grading = await gradingOf(analysis, plan, gauges, [spare, ...before], { h: stretches[0].h, epsilon });
+  if (grading.first > 0) {
     notes.push(
-      `The initial data change too fast for the step, so the first step was taken in ${2 * halvings} growing parts.`,
+      `The initial data change too fast for the step, so the first step was taken in ${2 * grading.first} growing parts.`,
     );
   }
   const growth = choice.separated || plan.form === 'explicit' ? undefined : await growthMeasure(setting);
   const guard = await SolveGuard.create(plan, gauges, false);
   const lag =
-    guard &&
-    (await EqualStepGuard.create(
-      guard,
-      gauges,
-      { present: plan.state, before: plan.createState() },
-      EPSILON[setting.backend.precision],
-    ));
-  return new FixedSteps(stretches, setting, { halvings, growth, lag, saved: spare, timeName: time.name });
+    guard && (await EqualStepGuard.create(guard, gauges, { present: plan.state, before: before[0] }, epsilon));
+  return new FixedSteps(stretches, setting, { grading, growth, lag, saved: spare, timeName: time.name });
 }
 
 async function assembleOn(

@@ -8,6 +8,7 @@ import type { State } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
 import { placeOf, type Stretch as Span, stretchesOf as spansOf } from '../ode/schedule.js';
 import type { Measure, Pending } from './gauges.js';
+import { type Grading, gradedParts } from './grading.js';
 import type { SolveGuard } from './guard.js';
 import type { EqualStepGuard } from './lag.js';
 import type { Stepper, Workspace } from './stepper.js';
@@ -23,12 +24,6 @@ export interface Stretch extends Span {
 /** The stretches between stops, each with the length of its steps. */
 export function stretchesOf({ from, to, stops }: Timing, steps: number): Stretch[] {
   return spansOf({ from, to, stops, steps }).map((span) => ({ ...span, h: (span.to - span.from) / span.steps }));
-}
-
-/** Parts that add up to h. A mode is damped best by a step near its own decay time, so every length comes twice. */
-function gradedParts(h: number, halvings: number): number[] {
-  const lengths = Array.from({ length: halvings }, (_, level) => h / 2 ** (halvings - Math.max(0, level - 1)));
-  return lengths.flatMap((each) => [each, each]);
 }
 
 interface Cursor {
@@ -49,8 +44,7 @@ interface Check {
 }
 
 export interface Guards {
-  /** How often the start of the first step is to be halved. */
-  readonly halvings: number;
+  readonly grading: Grading;
   /** 1 if the step is long for the growth of the state, and 2 if it is too long to be taken. */
   readonly growth?: Measure;
   readonly lag?: EqualStepGuard;
@@ -92,9 +86,9 @@ export class FixedSteps implements Stepper {
     const { h } = this.stretches[from.stretch];
     const isDue = from.time + 1.5 * h > limit || from.doneInStretch === 0;
     let check: Check = { from };
-    const take = (): void => {
+    const take = (isExact = false): void => {
       this.cursor = from;
-      check = this.checkedStep(limit, (from.steps + 1) % STEPS_PER_CHECK === 0);
+      check = this.checkedStep(limit, (from.steps + 1) % STEPS_PER_CHECK === 0, isExact);
     };
     const keep = (): void => {
       if (check.growth || check.sizes || check.lag) this.checks.push(check);
@@ -185,16 +179,16 @@ export class FixedSteps implements Stepper {
     this.cursor = this.savedAt;
   }
 
-  private checkedStep(limit: number, isSized: boolean): Check {
+  private checkedStep(limit: number, isSized: boolean, isExact = false): Check {
     const { gauges, state } = this.workspace;
     const from = this.cursor;
     const { h } = this.stretches[from.stretch];
     const growth = this.guards.growth?.(state, { t: from.time + h / 2, h });
-    this.advance(limit);
+    this.advance(limit, isExact);
     return { from, growth, sizes: isSized ? gauges.sizes(state) : undefined };
   }
 
-  private advance(limit: number): void {
+  private advance(limit: number, isExact = false): void {
     const { method, state } = this.workspace;
     const { time, stretch, doneInStretch, isMidStep } = this.cursor;
     const { from, to, steps, h } = this.stretches[stretch];
@@ -205,10 +199,11 @@ export class FixedSteps implements Stepper {
     // The very same h each time lets the back end keep its pivots.
     const length = isCutShort || isMidStep ? end - time : h;
     // Every piece of a first step that is cut short is graded: the earliest may be too brief to damp anything.
-    const isGraded = this.guards.halvings > 0 && stretch === 0 && doneInStretch === 0;
+    const { first, firstIfExact, afterStop } = this.guards.grading;
+    const halvings = doneInStretch > 0 ? 0 : stretch > 0 ? afterStop : isExact ? firstIfExact : first;
     if (doneInStretch === 0) method.restart?.();
     let start = time;
-    for (const part of isGraded ? gradedParts(length, this.guards.halvings) : [length]) {
+    for (const part of gradedParts(length, halvings)) {
       method.step(state, start, part);
       start += part;
     }

@@ -13,6 +13,7 @@ import { axesOfJet } from '../model/calculus.js';
 import { type Axis, faceName, facesOf } from '../model/grid.js';
 import { arrayLayerCautions } from './array-layers.js';
 import { roundingCautions } from './cautions.js';
+import { stiffnessOf } from './general-stiffness.js';
 import { layerCautions } from './layer-cautions.js';
 import { pecletCautions } from './peclet.js';
 
@@ -52,15 +53,6 @@ function advectionCautions(analysis: Analysis, own: Evolution, axis: Axis): stri
   if (problem.solver.upwind || holdsArray(diffusivity) || (axis.curvature > 0 && axis.from === 0)) return [];
   const terms = { speed: analysis.atStart(speed), diffusivity: analysis.atStart(diffusivity) };
   return pecletCautions(terms, axis, mesh.axes, (value) => glance.peak(value, freeBox(analysis, name), 'at first'));
-}
-
-function stiffnessOf(analysis: Analysis, own: Evolution, axis: Axis, h: number): number {
-  const { value } = analysis.glance.peak(
-    z.magnitude(analysis.atStart(analysis.coefficient(own, [axis, axis]))),
-    analysis.mesh.whole,
-    'at first',
-  );
-  return (value * (own.field.velocity ? h * h : h)) / axis.spacing ** 2;
 }
 
 export function generalCautions(

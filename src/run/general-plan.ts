@@ -12,11 +12,11 @@ import { requireWellPosed } from '../discretise/well-posed.js';
 import { formatNumber } from '../errors.js';
 import { factsOf } from '../methods/catalogue.js';
 import { createMethod } from '../methods/create.js';
-import type { State, Stiffness } from '../methods/system.js';
+import type { Stiffness } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
 import type { MethodChoice } from './choose-method.js';
-import type { Gauges } from './gauges.js';
 import { generalCautions } from './general-cautions.js';
+import { diffusionRate, halvingsFor } from './general-stiffness.js';
 import { hostMethod } from './host-method.js';
 import type { Plan, View } from './plan.js';
 import { exactMode, iterationTolerance, type StageSolves } from './stage-solves.js';
@@ -70,28 +70,6 @@ function viewsOf({ all }: Components, isInTwoParts: boolean): View[] {
       if (isVelocity) return velocity ? [{ ...velocity, part: 0 }] : [];
       return [{ ...field, part: 0, plane }, ...(isInTwoParts && velocity ? [{ ...velocity, part: 1 }] : [])];
     });
-}
-
-/** From the step times the rate at which F itself changes, which is large where the state has a jump or a kink. */
-async function halvingsFor(
-  system: GeneralSystem,
-  [u, point]: State,
-  gauges: Gauges,
-  { size, t, h }: { size: number; t: number; h: number },
-): Promise<number> {
-  const [at, change] = [{ t, during: t + h / 2 }, system.createVector()];
-  const largest = async (): Promise<number> => Math.max(...(await gauges.sizes([change])()));
-  system.rate({ out: change }, u, at);
-  const rate = await largest();
-  const brief = (1e-2 * size) / rate;
-  if (!(brief > 0 && brief < h)) return 0;
-  system.combine(point, [
-    [1, u],
-    [brief, change],
-  ]);
-  system.rate({ out: change, keep: -1 }, point, at);
-  const stiffness = (h * (await largest())) / (brief * rate);
-  return stiffness > 8 && Number.isFinite(stiffness) ? Math.ceil(Math.log2(2 * stiffness)) : 0;
 }
 
 function solvesOf(
@@ -167,8 +145,9 @@ export async function generalPlan(analysis: Analysis, choice: MethodChoice, back
       system.combine(out[last], [[1, from[last]]]);
       system.rate({ out: out[last], weight: h, keep: 1 }, from[0], { t, during: t + h / 2 });
     },
-    halvings: async (gauges, spare, size, h) =>
-      damps ? halvingsFor(system, [state[0], spare[0]], gauges, { size, t: time.from, h }) : 0,
+    halvings: async (gauges, spare, h) =>
+      damps ? halvingsFor(system, [state[0], spare[0]], gauges, views, { t: time.from, h }) : 0,
+    undampedRate: () => (damps && name === 'adi-rosenbrock' ? diffusionRate(analysis) : 0),
     warnings,
     reconsider: () => generalCautions(equations, backend.precision).warnings,
     notes,

@@ -52,17 +52,17 @@ export class EqualStepGuard {
   }
 
   /** `step` may be called again, with the state put back. If it throws, the state is put back too. */
-  async take(given: When, step: () => void): Promise<void> {
+  async take(given: When, step: (isExact: boolean) => void): Promise<void> {
     const { guard, gauges, course } = this;
     const { present, before } = this.states;
     const haveFailed = course.exactRun > 0;
     const when = { ...given, isDue: given.isDue || haveFailed };
     let isFirst = true;
-    const run = async (): Promise<void> => {
+    const run = async (isExact = false): Promise<void> => {
       if (!isFirst) gauges.copy(present, before);
       isFirst = false;
       try {
-        step();
+        step(isExact);
       } catch (error) {
         gauges.copy(present, before);
         throw error;
@@ -79,7 +79,7 @@ export class EqualStepGuard {
         return;
       }
     }
-    await guard.exactly(run);
+    await guard.exactly(() => run(true));
     guard.countExact(when.from);
     course.exactRun++;
   }
@@ -119,6 +119,7 @@ export class EqualStepGuard {
       const variation = Math.max(this.course.variations[at] ?? 0, spread, change);
       this.course.variations[at] = variation;
       const least = Math.min(TOLERATED * variation, Math.max(REGAINED.variation * variation, REGAINED.change * change));
+      if (this.guard.solves.oscillates && change > variation / 2) return Number.POSITIVE_INFINITY;
       // Any step of order 2 that changes a field this much is about as far off.
       const truncation = (change * (change / variation)) / 4 || 0;
       return Math.max(share ? share * variation : least, truncation, ROUNDINGS * this.epsilon * size);

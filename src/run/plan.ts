@@ -46,7 +46,9 @@ export interface Plan {
   /** Tells a method that iterates the tolerances of the next attempt, by view. */
   readonly expect?: (atols: readonly number[], rtol: number) => void;
   /** How often the start of a first step must be halved for it to damp the state's detail; 0 if that is smooth. */
-  halvings(gauges: Gauges, spare: State, size: number, h: number): Promise<number>;
+  halvings(gauges: Gauges, spare: State, h: number): Promise<number>;
+  /** About the fastest rate of decay, if the method leaves modes that decay within a step ringing; otherwise 0. */
+  undampedRate(): number;
   readonly warnings: readonly string[];
   /** Its warnings again, for the present values of the dials. */
   reconsider(): readonly string[];

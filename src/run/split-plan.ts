@@ -7,13 +7,14 @@ import { FieldKernels } from '../discretise/linear/field-kernels.js';
 import { type GridSystem, gridSystem } from '../discretise/linear/grid-system.js';
 import { interactionStep } from '../discretise/linear/interaction.js';
 import { diffusivity } from '../discretise/linear/operator.js';
-import { halvingsNeeded } from '../discretise/linear/roughness.js';
+import { decayRate, halvingsNeeded } from '../discretise/linear/roughness.js';
 import { discretise, type Scheme } from '../discretise/linear/scheme.js';
 import type { Separated } from '../discretise/linear/separate.js';
 import { chooseSplitting, type Splitting } from '../discretise/linear/splitting.js';
 import { dependsOnTime } from '../discretise/mesh.js';
 import { requireWellPosed } from '../discretise/well-posed.js';
 import { splitAdiRosenbrock } from '../methods/adi-rosenbrock.js';
+import type { Spread } from './gauges.js';
 import { layerCautions } from './layer-cautions.js';
 import type { Plan } from './plan.js';
 import { orderCaution, splitCautions } from './split-cautions.js';
@@ -22,15 +23,17 @@ import { exactMode } from './stage-solves.js';
 /** A check costs about one step and a half. */
 const STEPS_PER_CHECK = 64;
 
+const diffracts = ({ operator }: Scheme): boolean => operator.parts.some((part) => !z.isReal(diffusivity(part)));
+
 /**
  * The per-axis form solves each axis exactly, and nothing drives it. So only the initial state can hold a mode that
  * is too stiff for it; in equal steps the graded first step damps that, unless the coefficients grow later.
  */
-function canLag({ axes, operator, problem }: Scheme, { form }: Splitting, { evolutions, calculus }: Analysis): boolean {
+function canLag(scheme: Scheme, { form }: Splitting, { evolutions, calculus }: Analysis): boolean {
+  const { axes, problem } = scheme;
   if (axes.length === 1) return false;
   if (form !== 'per-axis' || problem.time.steps === undefined) return true;
-  const diffracts = operator.parts.some((part) => !z.isReal(diffusivity(part)));
-  return !diffracts && dependsOnTime(...evolutions.map(({ rate }) => calculus.expand(rate)));
+  return !diffracts(scheme) && dependsOnTime(...evolutions.map(({ rate }) => calculus.expand(rate)));
 }
 
 export async function splitPlan(analysis: Analysis, fields: readonly Separated[], backend: Backend): Promise<Plan> {
@@ -54,6 +57,9 @@ export async function splitPlan(analysis: Analysis, fields: readonly Separated[]
   ];
   const state = withBalances(first);
 
+  const views = schemes.map(({ field }, part) => ({ ...field, part, plane: 0 }));
+  const oscillates = schemes.some(diffracts);
+
   const aboutOrder = [...new Set(schemes.flatMap((scheme) => orderCaution(scheme) ?? []))];
   const reconsider = (): string[] => [
     ...new Set(schemes.flatMap((scheme, at) => splitCautions(scheme, splittings[at], backend.precision))),
@@ -65,22 +71,30 @@ export async function splitPlan(analysis: Analysis, fields: readonly Separated[]
     form: splittings[0].form,
     spaceOrder: schemes.every(({ spaceOrder }) => spaceOrder === 4) ? 4 : 2,
     quadrature: { endCorrection: (integrand) => endCorrection(integrand, schemes, analysis) },
-    views: schemes.map(({ field }, part) => ({ ...field, part, plane: 0 })),
+    views,
     state,
     solves: isChecked
-      ? { stages, showsRightSide: false, stepsPerCheck: STEPS_PER_CHECK, ...exactMode(stages, groups, time, backend) }
+      ? {
+          stages,
+          oscillates,
+          showsRightSide: false,
+          stepsPerCheck: STEPS_PER_CHECK,
+          ...exactMode(stages, groups, time, backend, oscillates),
+        }
       : undefined,
     createState: () => withBalances(kernels.map((each) => each.allocate())),
     start(vectors, t): void {
       for (const [at, system] of systems.entries()) system.start(vectors[at], t);
     },
-    async halvings(_gauges, _spare, size, h): Promise<number> {
+    async halvings(gauges, _spare, h): Promise<number> {
       let most = 0;
       for (const [at, scheme] of schemes.entries()) {
-        most = Math.max(most, await halvingsNeeded(scheme, kernels[at], state[at], size, { t: time.from, h }));
+        const extent = async (): Promise<Spread> => (await gauges.spread(views[at]))(state)();
+        most = Math.max(most, await halvingsNeeded(scheme, kernels[at], state[at], extent, { t: time.from, h }));
       }
       return most;
     },
+    undampedRate: () => Math.max(...schemes.map((scheme, at) => decayRate(scheme, splittings[at]))),
     warnings: reconsider(),
     reconsider,
     notes: solver.spaceOrder === 4 ? [] : aboutOrder,

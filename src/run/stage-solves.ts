@@ -7,8 +7,8 @@ import { DEFAULT_RTOL } from './choose-backend.js';
 /** Where an iteration on a stage stops, as its relative error: well below the tolerance, and above rounding. */
 const FINEST = { f64: 1e-12, f32: 1e-5 };
 const IN_EQUAL_STEPS = 1e-8;
-/** The iteration overrates the size of a stiff wave's velocity, so it works as for this rtol. */
-const FOR_VELOCITIES = 1e-10;
+/** For waves it works as for this rtol: it overrates the size of a stiff velocity, and its errors would change the power. */
+const FOR_WAVES = 1e-10;
 
 export function iterationTolerance({ rtol = DEFAULT_RTOL.f64 }: Timing, { precision }: Backend): number {
   return Math.max(FINEST[precision], Math.min(1e-6, rtol / 10));
@@ -17,6 +17,8 @@ export function iterationTolerance({ rtol = DEFAULT_RTOL.f64 }: Timing, { precis
 export interface StageSolves {
   /** By part of the state. */
   readonly stages: readonly StageSolve[];
+  /** The stiff modes turn in phase, and no solve would let a long step follow them. */
+  readonly oscillates?: boolean;
   /** Every step shows them the right-hand side of its last solve. */
   readonly showsRightSide: boolean;
   /** So that the checks cost about a fiftieth of the run. */
@@ -33,11 +35,11 @@ export function exactMode(
   groups: readonly (readonly number[])[][],
   time: Timing,
   backend: Backend,
-  hasVelocities = false,
+  hasWaves: boolean,
 ): Pick<StageSolves, 'allowExact' | 'otherwise'> {
   const otherwise = { obstacle: `the ${backend.name} back end has no other solver`, remedy: 'the cpu back end' };
   if (backend.name !== 'cpu') return { otherwise };
-  const rtol = time.steps ? 10 * IN_EQUAL_STEPS : hasVelocities ? Math.min(time.rtol ?? 1, FOR_VELOCITIES) : time.rtol;
+  const rtol = hasWaves ? Math.min(time.rtol ?? 1, FOR_WAVES) : time.steps ? 10 * IN_EQUAL_STEPS : time.rtol;
   const tolerance = iterationTolerance({ ...time, rtol }, backend);
   const allowExact = async (): Promise<void> => {
     for (const [at, stage] of stages.entries()) await stage.allowExact(groups[at], tolerance);
