@@ -77,7 +77,10 @@ export async function equationTuner(text: string, values: Values): Promise<Tuner
       await engine.verify();
       const before = set(wanted);
       const holds = [...wanted.keys()].every((name) => assumptions.get(name)?.every((isTrue) => isTrue()));
-      if (holds && restart(engine)) return undefined;
+      if (holds && restart(engine)) {
+        if (isOnGrid && engine.steps === 0) await engine.assembly.stepper.prepare?.();
+        return undefined;
+      }
       set(before);
       if (holds) restart(engine);
       return holds

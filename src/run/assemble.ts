@@ -19,7 +19,7 @@ import { FixedSteps, stretchesOf } from './fixed-steps.js';
 import { forcingOf } from './forcing.js';
 import { Gauges, type Measure } from './gauges.js';
 import { gpuObstacle } from './gpu-obstacle.js';
-import { gradingOf } from './grading.js';
+import { type Grading, gradingOf } from './grading.js';
 import { Growth, growthTests } from './growth.js';
 import { SolveGuard } from './guard.js';
 import { GuardedAttempts } from './guarded-attempts.js';
@@ -141,7 +141,9 @@ async function fixedSteps(setting: Setting, steps: number): Promise<Stepper> {
   const epsilon = EPSILON[setting.backend.precision];
   // On several axes, what needs no guard is not driven either, and the state alone shows whether it will ring.
   const before = plan.solves || choice.character.axes === 1 ? [plan.createState()] : [];
-  const grading = await gradingOf(analysis, plan, gauges, [spare, ...before], { h: stretches[0].h, epsilon });
+  const regrade = (): Promise<Grading> =>
+    gradingOf(analysis, plan, gauges, [spare, ...before], { h: stretches[0].h, epsilon });
+  const grading = await regrade();
   if (grading.first > 0) {
     notes.push(
       `The initial data change too fast for the step, so the first step was taken in ${2 * grading.first} growing parts.`,
@@ -151,7 +153,7 @@ async function fixedSteps(setting: Setting, steps: number): Promise<Stepper> {
   const guard = await SolveGuard.create(plan, gauges, false);
   const lag =
     guard && (await EqualStepGuard.create(guard, gauges, { present: plan.state, before: before[0] }, epsilon));
-  return new FixedSteps(stretches, setting, { grading, growth, lag, saved: spare, timeName: time.name });
+  return new FixedSteps(stretches, setting, { grading, regrade, growth, lag, saved: spare, timeName: time.name });
 }
 
 async function assembleOn(

@@ -45,6 +45,8 @@ interface Check {
 
 export interface Guards {
   readonly grading: Grading;
+  /** For equations that have changed. It may overwrite `saved`. */
+  regrade(): Promise<Grading>;
   /** 1 if the step is long for the growth of the state, and 2 if it is too long to be taken. */
   readonly growth?: Measure;
   readonly lag?: EqualStepGuard;
@@ -62,7 +64,7 @@ export class FixedSteps implements Stepper {
   constructor(
     private readonly stretches: readonly Stretch[],
     private readonly workspace: Workspace,
-    private readonly guards: Guards,
+    private guards: Guards,
   ) {
     this.cursor = { time: stretches[0].from, steps: 0, stretch: 0, doneInStretch: 0, isMidStep: false };
     this.savedAt = this.save();
@@ -86,9 +88,9 @@ export class FixedSteps implements Stepper {
     const { h } = this.stretches[from.stretch];
     const isDue = from.time + 1.5 * h > limit || from.doneInStretch === 0;
     let check: Check = { from };
-    const take = (isExact = false): void => {
+    const take = (isFirstExact = false): void => {
       this.cursor = from;
-      check = this.checkedStep(limit, (from.steps + 1) % STEPS_PER_CHECK === 0, isExact);
+      check = this.checkedStep(limit, (from.steps + 1) % STEPS_PER_CHECK === 0, isFirstExact);
     };
     const keep = (): void => {
       if (check.growth || check.sizes || check.lag) this.checks.push(check);
@@ -108,6 +110,11 @@ export class FixedSteps implements Stepper {
     } catch (error) {
       return fail(error);
     }
+  }
+
+  async prepare(): Promise<void> {
+    this.guards = { ...this.guards, grading: await this.guards.regrade() };
+    this.savedAt = this.save();
   }
 
   /** After `verify`, and once the state has been loaded. */
@@ -179,16 +186,16 @@ export class FixedSteps implements Stepper {
     this.cursor = this.savedAt;
   }
 
-  private checkedStep(limit: number, isSized: boolean, isExact = false): Check {
+  private checkedStep(limit: number, isSized: boolean, isFirstExact = false): Check {
     const { gauges, state } = this.workspace;
     const from = this.cursor;
     const { h } = this.stretches[from.stretch];
     const growth = this.guards.growth?.(state, { t: from.time + h / 2, h });
-    this.advance(limit, isExact);
+    this.advance(limit, isFirstExact);
     return { from, growth, sizes: isSized ? gauges.sizes(state) : undefined };
   }
 
-  private advance(limit: number, isExact = false): void {
+  private advance(limit: number, isFirstExact = false): void {
     const { method, state } = this.workspace;
     const { time, stretch, doneInStretch, isMidStep } = this.cursor;
     const { from, to, steps, h } = this.stretches[stretch];
@@ -199,8 +206,8 @@ export class FixedSteps implements Stepper {
     // The very same h each time lets the back end keep its pivots.
     const length = isCutShort || isMidStep ? end - time : h;
     // Every piece of a first step that is cut short is graded: the earliest may be too brief to damp anything.
-    const { first, firstIfExact, afterStop } = this.guards.grading;
-    const halvings = doneInStretch > 0 ? 0 : stretch > 0 ? afterStop : isExact ? firstIfExact : first;
+    const { first, firstExact, afterStop } = this.guards.grading;
+    const halvings = Math.max(isFirstExact ? firstExact : 0, doneInStretch > 0 ? 0 : stretch > 0 ? afterStop : first);
     if (doneInStretch === 0) method.restart?.();
     let start = time;
     for (const part of gradedParts(length, halvings)) {

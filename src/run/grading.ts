@@ -14,8 +14,8 @@ const ROUNDINGS = 64;
 /** How often the start of a step is halved; 0 for a whole step. */
 export interface Grading {
   readonly first: number;
-  /** For a first step that line sweeps alone could not take: they freeze a mode that an exact solve sets ringing. */
-  readonly firstIfExact: number;
+  /** For the step at which exact solves take over: the factors have frozen modes that those would set ringing. */
+  readonly firstExact: number;
   readonly afterStop: number;
 }
 
@@ -62,7 +62,7 @@ export async function gradingOf(
   const switches = [...problem.findings.jumps].some((jump) => dependsOnTime(z.complex(jump)));
   return {
     first: rings ? full : forDetail,
-    firstIfExact: Math.max(forDetail, full),
+    firstExact: full,
     afterStop: switches ? full : 0,
   };
 }

@@ -11,7 +11,7 @@ import type { SolveGuard, When } from './guard.js';
 const TOLERATED = 2e-3;
 const WARNED = 1e-2;
 /** Factors that have failed are trusted again once they lose less than this share of a step's change, or of all. */
-const REGAINED = { change: 0.1, variation: 1e-5 };
+const REGAINED = { change: 0.25, variation: 3e-5 };
 const ROUNDINGS = 64;
 /** Exact steps between two tries of the factors. */
 const EXACT_RUN = 4;
@@ -52,17 +52,17 @@ export class EqualStepGuard {
   }
 
   /** `step` may be called again, with the state put back. If it throws, the state is put back too. */
-  async take(given: When, step: (isExact: boolean) => void): Promise<void> {
+  async take(given: When, step: (isFirstExact: boolean) => void): Promise<void> {
     const { guard, gauges, course } = this;
     const { present, before } = this.states;
     const haveFailed = course.exactRun > 0;
     const when = { ...given, isDue: given.isDue || haveFailed };
     let isFirst = true;
-    const run = async (isExact = false): Promise<void> => {
+    const run = async (isFirstExact = false): Promise<void> => {
       if (!isFirst) gauges.copy(present, before);
       isFirst = false;
       try {
-        step(isExact);
+        step(isFirstExact);
       } catch (error) {
         gauges.copy(present, before);
         throw error;
@@ -74,12 +74,11 @@ export class EqualStepGuard {
         this.limits(await this.extents()(), haveFailed ? undefined : TOLERATED);
       const { excess = 0 } = await guard.check(when, { run, limits });
       if (excess <= 1) {
-        // A lag starts afresh after an exact step, so one good step does not clear the factors.
-        course.exactRun = haveFailed && excess > 1 / 8 ? EXACT_RUN : 0;
+        course.exactRun = 0;
         return;
       }
     }
-    await guard.exactly(() => run(true));
+    await guard.exactly(() => run(!haveFailed));
     guard.countExact(when.from);
     course.exactRun++;
   }

@@ -43,9 +43,15 @@ const LAWS = {
     const mirrored = await answerTo(modelOf(kind, system, first, { mirrored: true }), { mirrored: true });
     expect(gap(mirrored, answer), 'mirrored').toBeLessThan(1e-11);
     if (system.count === 1) return;
-    // The order of the factors is part of the error in time. An error in space would be 1e-3 or more on these grids.
-    const reversed = await answerTo(modelOf(kind, system, first, { reversed: true }), { reversed: true });
-    expect(gap(reversed, answer), 'reversed').toBeLessThan(1e-5);
+    // The order of the factors is part of the error in time, so the gap must fall with that. One in space would stay.
+    const gaps = [];
+    for (const steps of [40, 160]) {
+      const answers = [false, true].map((reversed) =>
+        answerTo(modelOf(kind, { ...drawn, time: { steps } }, first, { reversed }), { reversed }),
+      );
+      gaps.push(gap(...(await Promise.all(answers))));
+    }
+    expect(gaps[1], 'reversed').toBeLessThan(gaps[0] / 8 + 1e-11);
   },
 
   async 'a manufactured solution is approached at the order reported'(kind, drawn, spelling) {

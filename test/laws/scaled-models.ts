@@ -15,7 +15,7 @@ export const MODELS = {
   },
   'a step that is smoothed': {
     grid: { x: line(33) },
-    equations: ['u_t = 5*L^2/T*u_xx', 'v_t = 5*L^2/T*v_xx'],
+    equations: ['u_t = L^2/T*u_xx', 'v_t = 0.5*L^2/T*v_xx'],
     initial: { u: 'if(x < 0.49*L, A, 0)', v: 'B*sin(pi*x/L)' },
     boundary: { all: ['u_n = 0', 'v = 0'] },
   },

@@ -91,6 +91,7 @@ test('heat is conserved across a jump in D, and by a flux that carries it along'
       initial: { u: '1 + x*z' },
       boundary: { all: 'u_n = 0' },
       time: { to: 0.1, steps: 20 },
+      solver: { spaceOrder: 2 },
     };
     expect(Math.abs(await relativeChange(CPU64, model, () => (re) => re))).toBeLessThan(1e-10);
   }

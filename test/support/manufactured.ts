@@ -127,6 +127,7 @@ export const KINDS = {
       exact: { u: WAVE, v: 'cos(x - t)' },
       equations: ['u_t + 0.3*v_t - diff(u_x - u*v_x, x)', 'v_t - v_xx - u + v'],
       boundary: { x: ['u_x - u*v_x', 'v_x'] },
+      solver: { spaceOrder: 2 },
     },
   ],
   'four species': [

@@ -48,7 +48,7 @@ const CONDITIONS = {
  * A model whose solution is U, with the source and boundary data that this takes.
  * `ends` has an entry for each axis: 'periodic', or the kinds of its two ends.
  */
-export function manufactured({ U, operator, ends, spaceOrder }, intervals, time) {
+export function manufactured({ U, operator, ends, spaceOrder, method }, intervals, time) {
   const [grid, boundary] = [{}, {}];
   ends.forEach((kinds, at) => {
     const name = 'xyz'[at];
@@ -66,7 +66,7 @@ export function manufactured({ U, operator, ends, spaceOrder }, intervals, time)
     initial: { u: 'U' },
     boundary,
     time,
-    solver: { spaceOrder },
+    solver: { spaceOrder, method },
     exact: { u: 'U' },
   };
 }

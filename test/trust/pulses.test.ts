@@ -85,9 +85,12 @@ test('a series shows a pulse that only it holds', async () => {
 
 describe.each(KINDS)('%s', (_, modelOf) => {
   test('a run that is broken ahead of a pulse, or inside it, leaves the same files', async () => {
-    const model = modelOf('exp(-((t - 0.2)/1e-4)^2) + (0.3 < t and mod(t, 0.05) < 1e-5) + exp(-((t - 0.1)/1e-15)^2)');
+    const model = modelOf('exp(-((t - 0.2)/1e-4)^2) + (0.3 < t and mod(t, 0.05) < 1e-5) + exp(-((t - 0.1)/1e-15)^2)', {
+      initial: { u: 1 },
+    });
     const whole = await runInto(model);
     const { out } = await runInto(model, { stopAfter: 1 });
+    expect(whole.error).toBeUndefined();
     const breaks = [];
     for (const share of [0.1, 0.4]) breaks.push(await resumeIn(out, { stopAfter: share * jsonIn(whole.out).steps }));
     expect(breaks[0].error).toBeDefined();

@@ -127,8 +127,8 @@ test('a parameter that cannot act live says why, and the run goes on as it was',
     ...{ equations: 'u_t = D*u_xx - u^power + none*u_x + if(t < on, 1, 0)', time: { to: 'end', rtol: 1e-4 } },
   };
   const { simulation, retune, parameters: found } = await createTunable(text(model));
-  const reasons = { L: /grid/, end: /span/, size: /start/, power: /power/, none: /at 0/, on: /jump/ };
-  expect(found.filter(({ obstacle }) => !obstacle).map(({ name }) => name)).toEqual(['D']);
+  const reasons = { L: /grid/, end: /span/, size: /start/, power: /power/, none: /at 0/ };
+  expect(found.filter(({ obstacle }) => !obstacle).map(({ name }) => name)).toEqual(['D', 'on']);
   for (const [name, reason] of Object.entries(reasons))
     expect(await retune(text(model, { [name]: 3 }))).toMatch(reason);
   expect(await retune(text(model, { D: -1 }))).toMatch(/another scheme/);

@@ -92,6 +92,7 @@ function doubtOf(analysis: Analysis, { field, rate }: Evolution, sizes: Sizes, h
   ];
   // The Jacobian is applied to the velocity too.
   const pace = velocity && size > 0 ? Math.max((sizes.get(velocity.name) ?? 0) / size, 1 / span) : 0;
+  if (pace > 0) terms.push([{ ...whole, lost: Math.min(whole.size * pace, LEAST) }, duration * h]);
   const largest = Math.max(whole.largest * pace, ...terms.map(([bound]) => bound.largest));
   if (largest > GREATEST)
     return `terms of the equation of ${name}, or their rates of change, reach about ${formatNumber(largest, 1)}, and f32 overflows at 3e38`;
