@@ -6,6 +6,7 @@ import { equalError } from './equal-error.js';
 import { fieldsHeld } from './fields.js';
 import { gpuSpeed } from './gpu.js';
 import { largeGrids } from './grids.js';
+import { quietGuard } from './guard.js';
 import { mediumSpeed } from './medium.js';
 import { memory } from './memory.js';
 import { races } from './races.js';
@@ -24,6 +25,7 @@ const BENCHMARKS = {
   memory,
   fields: fieldsHeld,
   grids: largeGrids,
+  guard: quietGuard,
   stages: stagesSideBySide,
   stiff: stiffSpeed,
   medium: mediumSpeed,

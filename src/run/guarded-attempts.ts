@@ -130,7 +130,7 @@ export class GuardedAttempts {
     if (lag > 1) return allowExact !== undefined && isStubborn;
     const [ahead, patience] = [(timing.to - from) / crawl.pace.last, course.patience || PATIENCE.first];
     // The factors may hold a velocity back with no lag to show for it. In so long a run, a trial costs nothing.
-    if (allowExact && ahead > LONG_RUN && crawl.attempts >= 4 * patience) return true;
+    if (allowExact && this.hasWaves && ahead > LONG_RUN && crawl.attempts >= 4 * patience) return true;
     if (crawl.limited < (allowExact ? patience : PATIENCE.again)) return false;
     if (allowExact) return ahead > EXACT_COST * PATIENCE.first;
     if (ahead < HOPELESS[course.hasLagged ? 'lagging' : 'limited']) return false;

@@ -20,8 +20,8 @@ import type { Plan } from './plan.js';
 import { orderCaution, splitCautions } from './split-cautions.js';
 import { exactMode } from './stage-solves.js';
 
-/** A check costs about one step and a half. */
-const STEPS_PER_CHECK = 64;
+/** A check costs about three steps. */
+const STEPS_PER_CHECK = 128;
 
 const diffracts = ({ operator }: Scheme): boolean => operator.parts.some((part) => !z.isReal(diffusivity(part)));
 
