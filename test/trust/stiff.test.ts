@@ -20,9 +20,7 @@ test.each(['adi-rosenbrock', 'ros34pw2', 'mk-5-4'])(
 
 test('a method that cannot take a step again says that its steps lag', async () => {
   const model = { ...copper({ steps: 20 }), solver: { method: 'parallel-rosenbrock-3', spaceOrder: 2 } };
-  const result = await solve(model);
-  const isRight = Math.abs(peakOf(result) - 2) < 0.02;
-  expect(result.summary.warnings.join()).toMatch(isRight ? /^$/ : /too stiff along several axes/);
+  expect((await solve(model)).summary.warnings).toEqual([expect.stringMatching(/leave T behind.*Use ros34pw2/)]);
 });
 
 test('a smooth mode on a fine grid, beside an offset, decays within a long step', async () => {
