@@ -7,16 +7,20 @@ import type { Timing } from '../model/time.js';
 import { Controller } from '../ode/controller.js';
 import { resolutionAt } from '../scan/signal.js';
 import type { Detail } from './detail.js';
-import type { Gauges } from './gauges.js';
+import { type Gauges, together } from './gauges.js';
 import type { SolveGuard } from './guard.js';
 import type { Attempt, GuardedAttempts } from './guarded-attempts.js';
 import type { Pace } from './pace.js';
+import type { PeakWatch } from './peak-watch.js';
 import type { Plan } from './plan.js';
 import type { Stepper, Workspace } from './stepper.js';
 import type { Tolerances } from './tolerances.js';
+import type { Variations } from './variation.js';
 
 /** A share of the whole run. */
 const LONGEST_FIRST_STEP = 1e-3;
+/** The error, in tolerances, that is put down to a step that overruns a peak of the equation. */
+const OVERRUN = 8;
 
 export interface Control {
   readonly result: State;
@@ -28,6 +32,11 @@ export interface Control {
   /** Brings the boundary values past a switch. */
   readonly start?: Plan['start'];
   readonly guarded?: GuardedAttempts;
+  /** Given unless the model sets atol. */
+  readonly variations?: Variations;
+  readonly peaks?: PeakWatch;
+  /** Is shown the steps so far, before the next. */
+  readonly checkPace?: (steps: number, time: number, h: number) => void;
   readonly distances: Awaited<ReturnType<Gauges['distances']>>;
 }
 
@@ -81,6 +90,7 @@ export class AdaptiveSteps implements Stepper {
     const { guarded } = this.control;
     const { memory } = controller;
     const { pace, detail, tolerances, result } = this.control;
+    if (this.steps > 0) this.control.checkPace?.(this.steps, time, memory.proposed);
     const shortest = resolutionAt(time, timing);
     const { isAtSwitch, longest, room, end } = pace.ahead(time, limit, memory);
     if (isAtSwitch) {
@@ -132,6 +142,7 @@ export class AdaptiveSteps implements Stepper {
     if (detail) detail.paths = paths;
     rememberContents(memory, 'controller', this.controller.memory);
     this.control.tolerances.remember(memory);
+    this.control.variations?.remember(memory, this.workspace.views);
     this.control.guarded?.remember(memory);
     this.control.pace.remember(memory);
   }
@@ -162,29 +173,39 @@ export class AdaptiveSteps implements Stepper {
   private async attempt(h: number, scales?: readonly number[]): Promise<Attempt> {
     const { timing, time } = this;
     const { gauges, state } = this.workspace;
-    const { result, check, tolerances, distances, expect, detail } = this.control;
+    const { result, check, tolerances, distances, expect, detail, variations, peaks } = this.control;
     const assumed = tolerances.atols(time, h, scales);
-    expect?.(assumed, timing.rtol);
+    const least = Math.min(1, ...(variations?.shares ?? []));
+    expect?.(
+      assumed.map((atol) => least * atol),
+      least * timing.rtol,
+    );
     try {
       this.obstacle = undefined;
       this.trySteps(h);
     } catch (error) {
       this.obstacle = stepFailureOf(error);
-      return { errors: [Number.NaN], sizes: [], atols: [] };
+      return { errors: [Number.NaN], sizes: [], allowed: [] };
     }
     const pending = [gauges.sizes(result), distances(result, check, assumed, timing.rtol)];
     if (detail?.measures(h)) pending.push(distances(result, state, assumed, 0));
-    const [sizes, measured, moved] = await Promise.all(pending.map((each) => each()));
+    const [observed, overrun] = [variations?.observe(result), peaks?.overrun(state, result)];
+    const [[sizes, measured, moved], isOverrun] = await Promise.all([together(pending)(), overrun?.(), observed?.()]);
     const atols = tolerances.atols(time, h, sizes);
     const served = atols.every((atol, at) => atol < 2 * assumed[at] && assumed[at] < 2 * atol);
     if (expect && !scales && atols.some((atol, at) => 10 * atol < assumed[at])) return this.attempt(h, sizes);
     const errors = served ? measured : await distances(result, check, atols, timing.rtol)();
+    const shares = variations?.shares ?? sizes.map(() => 1);
     return {
-      errors: errors.map((error, at) => (Number.isFinite(sizes[at]) ? error / this.divisor : Number.NaN)),
+      errors: errors.map((error, at) =>
+        Number.isFinite(sizes[at])
+          ? Math.max(error / (this.divisor * shares[at]), isOverrun ? OVERRUN : 0)
+          : Number.NaN,
+      ),
       sizes,
-      atols,
+      allowed: atols.map((atol, at) => shares[at] * (atol + timing.rtol * sizes[at])),
       // One within the tolerance may be rounding.
-      changes: moved?.map((change, at) => (change * assumed[at] > atols[at] ? change * assumed[at] : 0)),
+      changes: moved?.map((change, at) => (change * assumed[at] > shares[at] * atols[at] ? change * assumed[at] : 0)),
     };
   }
 

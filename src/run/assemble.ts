@@ -14,6 +14,7 @@ import { type Choice, chooseBackend, cpuChoice, DEFAULT_RTOL, openBackend } from
 import { chooseMethod, type MethodChoice } from './choose-method.js';
 import { detailFor } from './detail.js';
 import { Diagnosis } from './diagnosis.js';
+import { crawlCheck } from './f32/crawl.js';
 import { RESCALE } from './f32/doubts.js';
 import { FixedSteps, stretchesOf } from './fixed-steps.js';
 import { forcingOf } from './forcing.js';
@@ -27,12 +28,14 @@ import { EqualStepGuard } from './lag.js';
 import { missedCautions } from './missed-forcing.js';
 import { feedsOf, onsetsOf } from './onset.js';
 import { Pace } from './pace.js';
+import { PeakWatch } from './peak-watch.js';
 import type { DeviceState, Plan, View } from './plan.js';
 import { inState } from './readings.js';
 import { ResolutionWatch } from './resolution.js';
 import { splitPlan } from './split-plan.js';
 import type { Stepper, Workspace } from './stepper.js';
 import { Tolerances } from './tolerances.js';
+import { Variations } from './variation.js';
 
 export interface Assembly {
   readonly backend: Backend;
@@ -105,6 +108,8 @@ async function adaptiveSteps(setting: Setting): Promise<Stepper> {
   const timing = { ...problem.time, rtol: problem.time.rtol ?? DEFAULT_RTOL[backend.precision] };
   const [onsets, feeds] = [onsetsOf(analysis, plan.views, sizes), feedsOf(analysis, plan.views, sizes)];
   const guard = await SolveGuard.create(plan, gauges, true);
+  const peaks = await PeakWatch.create(analysis, plan.views, gauges);
+  const accuracy = { rtol: timing.rtol, precision: backend.precision };
   const stepper = new AdaptiveSteps(timing, setting, {
     result: spare,
     check: plan.createState(),
@@ -115,6 +120,9 @@ async function adaptiveSteps(setting: Setting): Promise<Stepper> {
     // The other methods take boundary values from inside each step by themselves.
     start: setting.choice.separated && plan.start,
     guarded: guard && new GuardedAttempts(guard, timing, plan.views),
+    variations: timing.atol === undefined ? await Variations.create(plan, gauges, accuracy, peaks) : undefined,
+    peaks,
+    checkPace: backend.precision === 'f32' ? crawlCheck(analysis, timing.rtol) : undefined,
     distances: await gauges.distances(),
   });
   await stepper.chooseFirstStep(plan.euler);
@@ -153,7 +161,17 @@ async function fixedSteps(setting: Setting, steps: number): Promise<Stepper> {
   const guard = await SolveGuard.create(plan, gauges, false);
   const lag =
     guard && (await EqualStepGuard.create(guard, gauges, { present: plan.state, before: before[0] }, epsilon));
-  return new FixedSteps(stretches, setting, { grading, regrade, growth, lag, saved: spare, timeName: time.name });
+  const watch = await PeakWatch.create(analysis, plan.views, gauges);
+  const peaks = watch && { watch, before: plan.createState() };
+  return new FixedSteps(stretches, setting, {
+    grading,
+    regrade,
+    growth,
+    lag,
+    peaks,
+    saved: spare,
+    timeName: time.name,
+  });
 }
 
 async function assembleOn(

@@ -11,6 +11,7 @@ import type { Measure, Pending } from './gauges.js';
 import { type Grading, gradedParts } from './grading.js';
 import type { SolveGuard } from './guard.js';
 import type { EqualStepGuard } from './lag.js';
+import { type PeakWatch, TOO_FAST } from './peak-watch.js';
 import type { Stepper, Workspace } from './stepper.js';
 
 /** A check reads the whole field, which at this rate costs about 1% of the run. */
@@ -41,6 +42,7 @@ interface Check {
   readonly sizes?: Pending<number[]>;
   /** A warning, if the factors fell short. */
   readonly lag?: Pending<string | undefined>;
+  readonly overrun?: Pending<string | undefined>;
 }
 
 export interface Guards {
@@ -50,6 +52,7 @@ export interface Guards {
   /** 1 if the step is long for the growth of the state, and 2 if it is too long to be taken. */
   readonly growth?: Measure;
   readonly lag?: EqualStepGuard;
+  readonly peaks?: { readonly watch: PeakWatch; readonly before: State };
   readonly saved: State;
   readonly timeName: string;
 }
@@ -83,17 +86,18 @@ export class FixedSteps implements Stepper {
   }
 
   step(limit: number): Promise<void> | undefined {
-    const { lag, timeName } = this.guards;
+    const { lag, grading, timeName } = this.guards;
     const from = this.cursor;
     const { h } = this.stretches[from.stretch];
-    const isDue = from.time + 1.5 * h > limit || from.doneInStretch === 0;
+    const isAbrupt = lag !== undefined && [from.time, from.time - h].some((time) => grading.later(time, h) > 0);
+    const isDue = from.time + 1.5 * h > limit || from.doneInStretch === 0 || isAbrupt;
     let check: Check = { from };
     const take = (isFirstExact = false): void => {
       this.cursor = from;
       check = this.checkedStep(limit, (from.steps + 1) % STEPS_PER_CHECK === 0, isFirstExact);
     };
     const keep = (): void => {
-      if (check.growth || check.sizes || check.lag) this.checks.push(check);
+      if (check.growth || check.sizes || check.lag || check.overrun) this.checks.push(check);
     };
     const fail = (error: unknown): Promise<never> => {
       this.cursor = from;
@@ -130,7 +134,7 @@ export class FixedSteps implements Stepper {
   private async giveUp(failure: StepFailure): Promise<never> {
     const { diagnosis, state } = this.workspace;
     const { steps } = this;
-    // Only a first step is taken in parts, of which some may stand.
+    // A method that can fail in mid-step takes only its first step in parts, of which some may stand.
     if (steps === 0) this.restore();
     else await this.verify();
     throw await diagnosis.obstructed(state, failure, this.time, this.stretches[this.cursor.stretch].h);
@@ -147,15 +151,17 @@ export class FixedSteps implements Stepper {
     this.savedAt = this.save();
   }
 
-  private async faultOf({ from, growth, sizes, lag }: Check): Promise<{ view?: number } | undefined> {
+  private async faultOf({ from, growth, sizes, lag, overrun }: Check): Promise<{ view?: number } | undefined> {
     const level = (await growth?.()) ?? 0;
     if (level >= 2) return {};
-    const lagging = await lag?.();
+    const [lagging, peak] = [await lag?.(), await overrun?.()];
     if (lagging) this.warnings.push(lagging);
-    if (level >= 1 && !this.warnings.some((each) => each.includes(TOO_LONG))) {
-      const when = `${this.guards.timeName} = ${formatNumber(from.time, 3)}`;
-      this.warnings.push(`At ${when} ${TOO_LONG}, which may be meaningless after that. Use more, or rtol.`);
-    }
+    const warnOnce = (cause: string, rest: string): void => {
+      if (this.warnings.some((each) => each.includes(cause))) return;
+      this.warnings.push(`At ${this.guards.timeName} = ${formatNumber(from.time, 3)} ${cause}${rest}`);
+    };
+    if (level >= 1) warnOnce(TOO_LONG, ', which may be meaningless after that. Use more, or rtol.');
+    if (peak) warnOnce(TOO_FAST, ` ${peak}, so they skip or distort it. Use rtol instead of steps, or widen it.`);
     const view = (await sizes?.())?.findIndex((size) => !Number.isFinite(size)) ?? -1;
     return view >= 0 ? { view } : undefined;
   }
@@ -191,8 +197,15 @@ export class FixedSteps implements Stepper {
     const from = this.cursor;
     const { h } = this.stretches[from.stretch];
     const growth = this.guards.growth?.(state, { t: from.time + h / 2, h });
+    const { peaks } = this.guards;
+    if (peaks) gauges.copy(peaks.before, state);
     this.advance(limit, isFirstExact);
-    return { from, growth, sizes: isSized ? gauges.sizes(state) : undefined };
+    return {
+      from,
+      growth,
+      overrun: peaks?.watch.overrun(peaks.before, state),
+      sizes: isSized ? gauges.sizes(state) : undefined,
+    };
   }
 
   private advance(limit: number, isFirstExact = false): void {
@@ -206,8 +219,11 @@ export class FixedSteps implements Stepper {
     // The very same h each time lets the back end keep its pivots.
     const length = isCutShort || isMidStep ? end - time : h;
     // Every piece of a first step that is cut short is graded: the earliest may be too brief to damp anything.
-    const { first, firstExact, afterStop } = this.guards.grading;
-    const halvings = Math.max(isFirstExact ? firstExact : 0, doneInStretch > 0 ? 0 : stretch > 0 ? afterStop : first);
+    const { first, firstExact, later } = this.guards.grading;
+    const halvings = Math.max(
+      isFirstExact ? firstExact : 0,
+      stretch === 0 && doneInStretch === 0 ? first : later(from + doneInStretch * h, h),
+    );
     if (doneInStretch === 0) method.restart?.();
     let start = time;
     for (const part of gradedParts(length, halvings)) {

@@ -1,22 +1,28 @@
 // Decides which equal steps are graded: taken in parts that double in length, so as to damp the modes that a whole
 // step of the one-stage scheme would only flip in sign.
 import * as z from '../../kernels/expr/complex.js';
+import { scalarProgram } from '../../kernels/expr/evaluate.js';
 import type { Analysis } from '../discretise/analysis.js';
-import { dependsOnTime } from '../discretise/mesh.js';
 import type { State } from '../methods/system.js';
+import { stillPartsOf } from '../scan/equal-steps.js';
+import { extremesOf } from '../scan/extremes.js';
+import { forcingOf, NO_GRID } from './forcing.js';
 import { type Gauges, readView } from './gauges.js';
 import type { Plan } from './plan.js';
 
 /** The share of a field's variation by which a whole first step may differ from two halves. */
 const TOLERATED = 2e-3;
 const ROUNDINGS = 64;
+/** The share of its range by which a function of time may leave a stiff mode out of balance. */
+const IMBALANCE = 0.02;
 
 /** How often the start of a step is halved; 0 for a whole step. */
 export interface Grading {
   readonly first: number;
   /** For the step at which exact solves take over: the factors have frozen modes that those would set ringing. */
   readonly firstExact: number;
-  readonly afterStop: number;
+  /** For a later step, from this time. */
+  later(from: number, h: number): number;
 }
 
 /** Parts that add up to h. A mode is damped best by a step near its own decay time, so every length comes twice. */
@@ -46,9 +52,32 @@ async function ringsInTrial(
   return false;
 }
 
+/**
+ * A stiff mode ends a step at twice the forcing in its middle, less where it began. So a jump or a sharp bend in time
+ * leaves it out of balance with the forcing at the start of the next.
+ */
+function abruptnessOf(analysis: Analysis): (from: number, h: number) => boolean {
+  const { inEquations, inBoundary } = forcingOf(analysis);
+  const parts = [...new Set([...inEquations, ...inBoundary].flatMap(({ expr }) => stillPartsOf(expr)))];
+  if (parts.length === 0) return () => false;
+  const { time } = analysis.problem;
+  const ranges = parts.map((expr) => {
+    const { least, most } = extremesOf({ expr, box: NO_GRID }, time);
+    return most.value - least.value;
+  });
+  const program = scalarProgram(parts);
+  return (from, h) => {
+    if (from - time.from < h / 2) return false;
+    const [start, middle, end] = [-1 + 1e-4, -1 / 2, 1e-4].map((share) =>
+      program({ t: Math.max(time.from, from + share * h) }).slice(),
+    );
+    return ranges.some((range, at) => Math.abs(2 * middle[at] - start[at] - end[at]) > IMBALANCE * range);
+  };
+}
+
 /** With two `spares`, the first step is tried out as well. */
 export async function gradingOf(
-  { problem }: Analysis,
+  analysis: Analysis,
   plan: Plan,
   gauges: Gauges,
   spares: readonly State[],
@@ -58,11 +87,11 @@ export async function gradingOf(
   const full = stiffest > 1 ? Math.ceil(Math.log2(6 * stiffest)) : 0;
   const forDetail = await plan.halvings(gauges, spares[0], h);
   const isTried = forDetail === 0 && full > 0 && spares.length > 1;
-  const rings = isTried && (await ringsInTrial(plan, gauges, spares, { t: problem.time.from, h, epsilon }));
-  const switches = [...problem.findings.jumps].some((jump) => dependsOnTime(z.complex(jump)));
+  const rings = isTried && (await ringsInTrial(plan, gauges, spares, { t: analysis.problem.time.from, h, epsilon }));
+  const isAbrupt = full > 0 ? abruptnessOf(analysis) : undefined;
   return {
     first: rings ? full : forDetail,
     firstExact: full,
-    afterStop: switches ? full : 0,
+    later: (from, length) => (isAbrupt?.(from, length) ? full : 0),
   };
 }

@@ -24,7 +24,8 @@ const HOPELESS = { lagging: 3e3, limited: 1e5 };
 export interface Attempt {
   readonly errors: readonly number[];
   readonly sizes: readonly number[];
-  readonly atols: readonly number[];
+  /** The error that the tolerances allow, where the field is largest. */
+  readonly allowed: readonly number[];
   /** The largest changes, if they were measured. */
   readonly changes?: readonly number[];
 }
@@ -82,7 +83,7 @@ export class GuardedAttempts {
       run,
       limits: async (attempt) =>
         errorOf(attempt) <= 1 || (isOpening && errorOf(attempt) > 1)
-          ? indices.map((at) => TOLERATED * (attempt.atols[at] + timing.rtol * attempt.sizes[at]))
+          ? indices.map((at) => TOLERATED * attempt.allowed[at])
           : undefined,
     };
     if (course.exact) {

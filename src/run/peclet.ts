@@ -8,6 +8,8 @@ import type { Peak } from '../discretise/survey.js';
 import { formatNumber } from '../errors.js';
 import { type Axis, type Face, faceIndex, facesOf, intervals } from '../model/grid.js';
 
+export const PECLET = 'The cell Péclet number';
+
 /** The share of an axis that belongs to an edge at which diffusion vanishes. */
 const MARGIN = 0.1;
 
@@ -45,6 +47,6 @@ export function pecletCautions(
       ? [`reaches ${formatNumber(value, 3)}`, `${Math.ceil((axis.points * value) / 2)} points would bring it to 2; `]
       : [`has no bound, as there is flow but no diffusion${where && ` at ${where}`}`, ''];
   return [
-    `The cell Péclet number along ${axis.name} ${finding}, so steep fronts will wiggle. ${finer}solver.upwind would smear them instead.`,
+    `${PECLET} along ${axis.name} ${finding}, so steep fronts will wiggle. ${finer}solver.upwind would smear them instead.`,
   ];
 }

@@ -15,11 +15,14 @@ import type { Axis } from '../model/grid.js';
 import type { Timing } from '../model/time.js';
 import { type Gauges, type Measure, type Pending, readView, together } from './gauges.js';
 import { atInterface } from './interfaces.js';
+import { PECLET } from './peclet.js';
 import type { View } from './plan.js';
 import type { Stepper } from './stepper.js';
 
 /** That of a wave with seven nodes to its length, whose speed is wrong by 3% at order 2. */
 const TOO_ROUGH = 0.56;
+/** That of a wave with twenty. Fields that stay so smooth have no front to wiggle. */
+const SMOOTH = 0.01;
 /** A field that varies by less than this share of its size is flat, whatever its rounding errors do. */
 const FLAT = 1e-3;
 /** And so is one that has decayed by this much. */
@@ -53,6 +56,7 @@ interface Look {
 
 export class ResolutionWatch {
   private readonly looks: Look[] = [];
+  private hasStayedSmooth = true;
   private next = { steps: 0, time: Number.NEGATIVE_INFINITY };
 
   private constructor(
@@ -108,6 +112,7 @@ export class ResolutionWatch {
   async remember(memory: Memory): Promise<void> {
     await this.judgeLooks();
     this.next = memory.value('next', this.next);
+    this.hasStayedSmooth = memory.optional('smooth', this.hasStayedSmooth && !memory.isLoading);
     for (const each of this.watched) {
       const { view, peak, wasSmooth, fault } = each;
       Object.assign(each, memory.value(`of ${view.name}`, { peak, wasSmooth, fault }));
@@ -123,6 +128,7 @@ export class ResolutionWatch {
         each.peak = Math.max(each.peak, size);
         const roughness = fourth / Math.max(size - 1 / inverse, FLAT * size, DECAYED * each.peak);
         const isRough = roughness > TOO_ROUGH;
+        if (fourth > SMOOTH * Math.max(size - 1 / inverse, DECAYED * each.peak)) this.hasStayedSmooth = false;
         if ((each.fault?.size ?? size) < FAINT * size) each.fault = undefined;
         if (isRough && each.wasSmooth) {
           const { fault = { time, roughness, size } } = each;
@@ -140,11 +146,16 @@ export class ResolutionWatch {
     return latest;
   }
 
-  /** The present state counts even if the field was never smooth. */
-  async warnings(state: State, now: number): Promise<string[]> {
-    this.look(state, now);
+  /** Those `foreseen` that the run has not disproved, and its own. The present state counts even if it was never smooth. */
+  async warnings(
+    state: State,
+    { time, steps }: Pick<Stepper, 'time' | 'steps'>,
+    foreseen: readonly string[],
+  ): Promise<string[]> {
+    this.look(state, time);
     const latest = await this.judgeLooks();
-    return this.watched.flatMap((each) => {
+    const standing = foreseen.filter((text) => !(steps > 0 && this.hasStayedSmooth && text.startsWith(PECLET)));
+    const own = this.watched.flatMap((each) => {
       const fault = each.fault ?? latest.get(each);
       if (!fault) return [];
       const finer = Math.max(2, Math.ceil(2 * (fault.roughness / TOO_ROUGH) ** (1 / 4)));
@@ -152,5 +163,6 @@ export class ResolutionWatch {
         `By ${this.timing.name} = ${formatNumber(fault.time, 3)}, ${each.view.name} has a front or wave that is too fine for the grid. Use at least ${finer} times the points, and compare.`,
       ];
     });
+    return [...standing, ...own];
   }
 }

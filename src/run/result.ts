@@ -140,11 +140,7 @@ export function frameOf({ plan, analysis: { mesh }, stepper }: Assembly, views: 
 export async function collectResult(assembly: Assembly, seconds: Summary['seconds']): Promise<Result> {
   const { backend, plan, stepper } = assembly;
   const { mesh, problem } = assembly.analysis;
-  const warnings = [
-    ...assembly.warnings,
-    ...stepper.warnings,
-    ...(await assembly.watch.warnings(plan.state, stepper.time)),
-  ];
+  const warnings = await assembly.watch.warnings(plan.state, stepper, [...assembly.warnings, ...stepper.warnings]);
   const views = await readViews(assembly);
   if (backend.precision === 'f32') {
     const values = new Map(plan.views.map(({ name }, at) => [name, views[at]]));

@@ -18,10 +18,20 @@ import type { Spread } from './gauges.js';
 import { layerCautions } from './layer-cautions.js';
 import type { Plan } from './plan.js';
 import { orderCaution, splitCautions } from './split-cautions.js';
-import { exactMode } from './stage-solves.js';
+import { exactMode, secondStiffness } from './stage-solves.js';
 
 /** A check costs about three steps. */
 const STEPS_PER_CHECK = 128;
+
+/** Nothing stands watch between the checks, so they come sooner where the factors lose more of a driven mode in a step. */
+function stepsPerCheck(analysis: Analysis): number {
+  const { evolutions, calculus, ends, problem } = analysis;
+  const { from, to, steps = Number.POSITIVE_INFINITY } = problem.time;
+  const data = [...evolutions.map(({ rate }) => calculus.expand(rate)), ...ends.map((end) => end.data)];
+  if (!dependsOnTime(...data)) return STEPS_PER_CHECK;
+  const stiffness = Math.max(...evolutions.map((own) => secondStiffness(analysis, own, (to - from) / steps)));
+  return Math.min(STEPS_PER_CHECK, Math.ceil(4 / stiffness ** 2) || 1);
+}
 
 const diffracts = ({ operator }: Scheme): boolean => operator.parts.some((part) => !z.isReal(diffusivity(part)));
 
@@ -78,7 +88,7 @@ export async function splitPlan(analysis: Analysis, fields: readonly Separated[]
           stages,
           oscillates,
           showsRightSide: false,
-          stepsPerCheck: STEPS_PER_CHECK,
+          stepsPerCheck: stepsPerCheck(analysis),
           ...exactMode(stages, groups, time, backend, oscillates),
         }
       : undefined,

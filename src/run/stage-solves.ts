@@ -1,6 +1,10 @@
 // What the guard is told of a plan's factorised solves.
 import type { Backend } from '../../kernels/backend.js';
+import * as real from '../../kernels/expr/real.js';
+import type { Analysis } from '../discretise/analysis.js';
+import type { Evolution } from '../discretise/evolution.js';
 import type { StageSolve } from '../discretise/stage-solve.js';
+import type { Axis } from '../model/grid.js';
 import type { Timing } from '../model/time.js';
 import { DEFAULT_RTOL } from './choose-backend.js';
 
@@ -12,6 +16,18 @@ const FOR_WAVES = 1e-10;
 
 export function iterationTolerance({ rtol = DEFAULT_RTOL.f64 }: Timing, { precision }: Backend): number {
   return Math.max(FINEST[precision], Math.min(1e-6, rtol / 10));
+}
+
+/** The step times the rate of the smoothest mode, along the axis where that is second largest; 0 on one axis. */
+export function secondStiffness(analysis: Analysis, own: Evolution, h: number): number {
+  const along = (axis: Axis): number => {
+    const byOrder = [2, 4].map((order) => {
+      const { re } = analysis.atStart(analysis.coefficient(own, Array(order).fill(axis)));
+      return analysis.glance.peak(real.abs(re), analysis.mesh.whole).value * (Math.PI / (axis.to - axis.from)) ** order;
+    });
+    return Math.max(...byOrder) * h ** (own.field.velocity ? 2 : 1);
+  };
+  return analysis.mesh.axes.map(along).sort((a, b) => b - a)[1] ?? 0;
 }
 
 export interface StageSolves {

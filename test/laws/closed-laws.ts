@@ -58,7 +58,7 @@ const LAWS = {
     // The forcing is 0/0 at the centre of a radius.
     const first = ['cylindrical', 'spherical'].includes(drawn.first) ? 'walls' : drawn.first;
     const runs = [];
-    for (const points of [24, 48]) {
+    for (const points of kind.fewestAxes ? [24, 48] : [48, 96]) {
       const system = { ...drawn, first, points, count: kind.fewestAxes ?? 1, time: { steps: 100 } };
       runs.push((await solve(modelOf(kind, system, spelling, { forced: true }))).summary);
     }

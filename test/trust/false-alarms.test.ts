@@ -57,7 +57,22 @@ test.each([
   ['u_t = (x - 0.5)^2*u_xx + u_x', /no bound, as there is flow but no diffusion at x = 0.5,/],
 ])('%s has too large a Péclet number', async (equations, expected) => {
   for (const method of ['auto', 'ros34pw2'])
-    expect(await warningsOf(line(equations, { solver: { method } }))).toEqual([expect.stringMatching(expected)]);
+    expect(await warningsOf(line(equations, { initial: { u: 'sin(5*pi*x)' }, solver: { method } }))).toEqual([
+      expect.stringMatching(expected),
+    ]);
+});
+
+test('a pulse that stays smooth is right at any Péclet number, and gets no warning', async () => {
+  const { summary } = await solve({
+    grid: { x: axis(0, 1000, 501) },
+    equations: 'T_t + 2*T_x = 0.5*T_xx',
+    initial: { T: 'exp(-((x - 200)/20)^2)' },
+    boundary: { 'x.min': 'T = 0', 'x.max': 'T_x = 0' },
+    time: { to: 300 },
+    exact: { T: 'exp(-(x - 200 - 2*t)^2/(400 + 2*t))/sqrt(1 + t/200)' },
+  });
+  expect(summary.error.T.max).toBeLessThan(1e-4);
+  expect(summary.warnings).toEqual([]);
 });
 
 test('diffusion along one axis may vanish at an edge of another, as in Heston’s model', async () => {

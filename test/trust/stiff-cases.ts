@@ -55,9 +55,11 @@ export function testStiffCases(device) {
           expect(result.summary.notes.join()).toMatch(/GMRES solved \d+ of the steps/);
         });
       } else {
-        device.test(`${title} names the back end that can solve it`, async () => {
-          const said = await on(device, modelOf(time)).then(({ summary }) => summary.warnings.join(), String);
-          expect(said).toMatch(NEEDS_CPU);
+        device.test(`${title} is right, or names the back end that can solve it`, async () => {
+          const result = await on(device, modelOf(time)).catch((error) => ({ summary: { warnings: [String(error)] } }));
+          const said = result.summary.warnings.join();
+          if (said) expect(said).toMatch(NEEDS_CPU);
+          else expect(errorOf(result, exact)).toBeLessThan(10 * allowed);
         });
       }
     }
@@ -75,9 +77,17 @@ export function testStiffCases(device) {
   device.test.each([
     ['from the start', heater('100', { steps: 10 })],
     ['at a stop', heater('if(t > 4, 100, 0)', { steps: 10, stops: [4] })],
+    ['at the end of a step', heater('if(t > 4, 100, 0)', { steps: 10 })],
   ])(`${device.name}: a heater that is switched on %s does not ring in equal steps`, async (_, model) => {
     const { fields, summary } = await on(device, model);
     expect(fields.T.get(16, 16)).toBeCloseTo(MIDDLE, 5);
     expect(summary.warnings).toEqual([]);
+  });
+
+  device.test(`${device.name}: a probe shows a heater that is off again by the end`, async () => {
+    const output = { probes: { middle: { x: SIDE / 2, y: SIDE / 2 } } };
+    const { series } = await on(device, { ...heater('if(3 < t < 7, 100, 0)', { steps: 20 }), output });
+    for (const [at, t] of series.t.entries())
+      expect(series.middle_T[at]).toBeCloseTo(t > 3.1 && t < 7.1 ? MIDDLE : 0, 5);
   });
 }

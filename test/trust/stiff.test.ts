@@ -34,6 +34,29 @@ test('a smooth mode on a fine grid, beside an offset, decays within a long step'
   expect(errorOf(result, () => 300)).toBeLessThan(1e-4);
 });
 
+test('a heater that comes on smoothly within a few long steps leaves no ringing', async () => {
+  const { fields } = await solve({
+    grid: { x: axis(0, 1e-3, 17) },
+    equations: '3.45e6*T_t = 400*T_xx + 0.5e11*(1 + tanh((t - 1800)/50))',
+    initial: { T: 0 },
+    boundary: { all: 'T = 0' },
+    time: { to: 3600, steps: 36 },
+  });
+  // qL²/8k.
+  expect(Math.abs(fields.T.get(8) / 31.25 - 1)).toBeLessThan(0.01);
+});
+
+test('f32 is named where its rounding would hold the steps short for ever', async () => {
+  const model = {
+    grid: { x: axis(0, 1, 24, true) },
+    equations: 'u_t = 1e12*(u_xx + 4*pi^2*(1 + t)*sin(2*pi*x + 0.3))',
+    initial: { u: 'sin(2*pi*x + 0.3)' },
+    time: { to: 1, rtol: 1e-4 },
+    solver: { precision: 'f32' },
+  };
+  await expect(solve(model)).rejects.toThrow(/rounding of its terms in f32 exceeds the tolerance/);
+});
+
 test('exact solves keep the mass of a closed box', async () => {
   const { series, summary } = await solve({
     grid: { x: axis(0, 1, 17), y: axis(0, 1, 15) },

@@ -37,11 +37,13 @@ export function gridSubject({ assembly, monitor }: GridEngine, backend: BackendF
     counts: () => ({ steps: stepper.steps, rejected: stepper.rejected }),
     async warnings(isRetuned) {
       const stopped = monitor?.memory.stopped;
-      return [
+      const foreseen = [
         ...assembly.warnings.filter((text) => !(isRetuned && plan.warnings.includes(text))),
         ...(isRetuned ? plan.reconsider() : []),
         ...stepper.warnings,
-        ...(await watch.warnings(plan.state, stepper.time)),
+      ];
+      return [
+        ...(await watch.warnings(plan.state, stepper, foreseen)),
         ...(monitor?.warnings ?? []),
         ...(stopped ? [`The run has ended early, as time.${stopped} asks.`] : []),
       ];
