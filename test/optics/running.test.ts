@@ -97,8 +97,9 @@ test('elements that differ only in their numbers share their kernels, and the fi
       },
     ]).flat();
     const seen = vi.spyOn(Device.prototype, 'buffer');
+    // On a coarser grid the core's rim is a hard edge, which is judged on the host.
     const simulation = await createSimulation(
-      modelOf({ ...FIBRE_WINDOW, points: 24, source: { type: 'gaussian', waist: '6 um' }, path }),
+      modelOf({ ...FIBRE_WINDOW, points: 64, source: { type: 'gaussian', waist: '6 um' }, path }),
     );
     const device = seen.mock.contexts[0] as Device;
     const spies = [

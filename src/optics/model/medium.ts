@@ -68,12 +68,16 @@ export function excessesOf({ indices, bend }: IndexProfile, reference: real.Oper
   });
 }
 
-/** The real index at a distance into a medium, without its bend. */
-export function indexAt({ indices, length }: Pick<Medium, 'indices' | 'length'>, distance: number): Expr {
-  if (indices.length === 1) return atTime(indices[0], distance).re;
+/** The index at a distance into a medium, without its bend. */
+export function complexIndexAt({ indices, length }: Pick<Medium, 'indices' | 'length'>, distance: number): z.Complex {
+  if (indices.length === 1) return atTime(indices[0], distance);
   const [plane, share] = planeAt(indices.length, distance / length);
-  return real.add(real.mul(1 - share, indices[plane].re), real.mul(share, indices[plane + 1].re));
+  return z.add(z.mul(1 - share, indices[plane]), z.mul(share, indices[plane + 1]));
 }
+
+/** Its real part. */
+export const indexAt = (medium: Pick<Medium, 'indices' | 'length'>, distance: number): Expr =>
+  complexIndexAt(medium, distance).re;
 
 /** The last of `count` planes before a share of the length, and how far it is from there to the next. */
 export function planeAt(count: number, shareOfLength: number): [plane: number, share: number] {

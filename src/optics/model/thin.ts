@@ -21,6 +21,8 @@ export interface Thin {
   transmission(edges: Averaging): Promise<z.Complex>;
   /** How far its phase turns from node to node along each axis. Unlike the nodes' values, this cannot alias. */
   readonly turns: readonly Expr[];
+  /** Of a mask: its transmission before any averaging. */
+  readonly formula?: z.Complex;
 }
 
 /** The turn of the phase of `value` between nodes, where a formula gives it. */
@@ -102,6 +104,7 @@ export function readThin(given: Given, path: Path, reader: Reader): Thin {
       ...element,
       transmission: async (edges) => cellAverage(value, window, edges),
       turns: turnsOf(value, window),
+      formula: given.type === 'mask' ? value : undefined,
     };
   }
   const phases =

@@ -187,6 +187,14 @@ export async function meansOver(device: Device, window: Window, values: Planes):
   return Promise.all(pending.map(async (total) => (await total()) / sum));
 }
 
+/** The mean and standard deviation of the index, given at the nodes, weighted by the intensity of the beam. */
+export async function indexUnderBeam(device: Device, window: Window, values: Float64Array): Promise<[number, number]> {
+  const [lowest] = rangeOf(values);
+  const above = values.map((value) => value - lowest);
+  const [mean, square] = await meansOver(device, window, [above, above.map((value) => value * value)]);
+  return [lowest + mean, Math.sqrt(Math.max(0, square - mean ** 2))];
+}
+
 /** The turn of the phase a node that second differences suggest. Slopes are blind to a field that alternates. */
 export async function roughness(device: Device, u: DeviceBuffer, at: number): Promise<number> {
   const axis = device.grid.padded[at];

@@ -70,12 +70,18 @@ function uniform(medium: Medium, reader: Reader, device: Device, index: number):
   };
 }
 
+/** n² − n̄², or for light that stays in its index, what gives the phase of the optical path in its place. */
+function potentialsOf(medium: Medium, { index, isRaylike }: Reference): z.Complex[] {
+  return isRaylike ? excessesOf(medium, index).map((excess) => z.mul(2 * index, excess)) : contrastsOf(medium, index);
+}
+
 /** The factor changes only with the step, so it is stored, and the last sweep of each step applies it. */
-async function fused(medium: Medium, reader: Reader, device: Device, index: number): Promise<Propagator> {
+async function fused(medium: Medium, reader: Reader, device: Device, reference: Reference): Promise<Propagator> {
+  const { index } = reference;
   const { k0, window, referenceIndex } = reader;
   const [before, growth] = [device.buffer('before'), device.buffer('growth')];
   const after = window.axes.length > 1 ? device.buffer('after') : undefined;
-  upload(contrastsOf(medium, index)[0], reader, before);
+  upload(potentialsOf(medium, reference)[0], reader, before);
   const store = await device.map('index factor', 'growth', growthOf(after ? z.sub(BEFORE, AFTER.re) : BEFORE));
   const enter = await device.map('index phase', 'u', grownBy(GROWTH, U));
   let storedFor: number | undefined;
@@ -102,12 +108,13 @@ async function changing(
   medium: Medium,
   reader: Reader,
   device: Device,
-  { index, follows }: Reference,
+  chosen: Reference,
   spreads: () => readonly Spread[],
 ): Promise<Propagator> {
+  const { index, follows } = chosen;
   const { window, k0, referenceIndex } = reader;
   const isStack = medium.indices.length > 1;
-  const planes = follows ? excessesOf(medium, isStack ? index : REFERENCE) : contrastsOf(medium, index);
+  const planes = follows ? excessesOf(medium, isStack ? index : REFERENCE) : potentialsOf(medium, chosen);
   const [given, ready] = changingPlanes(planes, medium, reader, device);
   const linear = follows && isStack ? z.sub(given, real.scalar('drift')) : given;
   // Gain and loss change the intensity within the step, so it is taken halfway.
@@ -157,5 +164,5 @@ export async function propagatorFor(
   spreads: () => readonly Spread[],
 ): Promise<Propagator> {
   if (medium.n2 || variesAlongZ(medium)) return changing(medium, reader, device, reference, spreads);
-  return (isFree(medium) ? uniform : fused)(medium, reader, device, reference.index);
+  return isFree(medium) ? uniform(medium, reader, device, reference.index) : fused(medium, reader, device, reference);
 }

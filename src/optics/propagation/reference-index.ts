@@ -10,7 +10,8 @@ import type { Reader } from '../model/reader.js';
 import { WEAK_CONTRAST } from '../modes/polarisation.js';
 import { type Range, rangeOf } from '../numbers.js';
 import type { Device } from './device.js';
-import { meansOver, type Spread } from './measure.js';
+import { indexUnderBeam, type Spread } from './measure.js';
+import { keepsItsIndex } from './rays.js';
 
 export interface Reference {
   /** At the entrance. */
@@ -19,6 +20,8 @@ export interface Reference {
   readonly follows: boolean;
   /** The index differs so much across the window that the equation may not hold. */
   readonly isStrong: boolean;
+  /** Each part of the beam stays in the index that it enters, and has the phase of its optical path. */
+  readonly isRaylike?: boolean;
 }
 
 /** How far from the beam's own index a reference may be, as a share: if it is beam.index, and if it is a core's. */
@@ -33,14 +36,6 @@ export const UNLIKE = 0.04;
 const QUANTILES = { cartesian: [-1.3, -0.5, 0, 0.5, 1.3], radial: [0, 0.7, 1.1, 1.5, 2] };
 const PROBES_ACROSS = 17;
 const PLANES_SCANNED = 128;
-
-/** The mean and standard deviation of the index, given at the nodes, weighted by the intensity of the beam. */
-export async function indexUnderBeam(device: Device, window: Window, values: Float64Array): Promise<[number, number]> {
-  const [lowest] = rangeOf(values);
-  const above = values.map((value) => value - lowest);
-  const [mean, square] = await meansOver(device, window, [above, above.map((value) => value * value)]);
-  return [lowest + mean, Math.sqrt(Math.max(0, square - mean ** 2))];
-}
 
 /** `candidate` while it is within `reach` of `own`. Past that it gives way smoothly, so that a sweep has no jump. */
 function preferring(candidate: number, own: number, reach: number): number {
@@ -112,7 +107,9 @@ export async function chooseReference(
 ): Promise<Reference> {
   const [index, deviation] = await atEntrance(medium, reader, device, spreads);
   const isStrong = (width: number): boolean => width > WEAK_CONTRAST * index;
-  if (!variesAlongZ(medium)) return { index, follows: false, isStrong: isStrong(medium.range[1] - medium.range[0]) };
+  const isRaylike = await keepsItsIndex(medium, index, reader, device, spreads);
+  if (!variesAlongZ(medium))
+    return { index, follows: false, isRaylike, isStrong: isStrong(medium.range[1] - medium.range[0]) };
   const { window } = reader;
   const beam = underBeam(window, spreads);
   const valuesAt = indexProbe(medium, window, [...beam, ...acrossWindow(window, PROBES_ACROSS)]);
@@ -136,5 +133,5 @@ export async function chooseReference(
   // What is too thin for those planes to show must have the phase of its optical path, too.
   const seen = rangeOf([...medium.range, ...planes.flatMap((plane) => plane.window)]);
   const hasThin = features.departureFrom(seen) > THIN * index;
-  return { index, follows: follows || hasThin, isStrong: isStrong(width) };
+  return { index, follows: follows || hasThin, isRaylike, isStrong: isStrong(width) };
 }

@@ -5,16 +5,20 @@ import { formatNumber } from '../../errors.js';
 import { indexAt, type Medium } from '../model/medium.js';
 import { polarisationFault, polarisationTerms, WEAK_CONTRAST } from '../modes/polarisation.js';
 import { rangeOf } from '../numbers.js';
-import { meansOver } from '../propagation/measure.js';
-import { indexUnderBeam, UNLIKE } from '../propagation/reference-index.js';
+import { indexUnderBeam, meansOver } from '../propagation/measure.js';
+import { UNLIKE } from '../propagation/reference-index.js';
 import type { Stage } from './stage.js';
+
+/** In radians: an error of the phase that diffraction gives, which no result shows. */
+const HARMLESS = 0.005;
 
 /** For the beam on the stage, which is at a distance into the medium and diffracts at `reference`. */
 export async function contrastFault(
   medium: Medium,
   distance: number,
   reference: number,
-  { reader: { window, k0 }, device }: Stage,
+  isRaylike: boolean,
+  { reader: { window, k0 }, device, measures }: Stage,
 ): Promise<string | undefined> {
   const [values] = window.evaluate(z.complex(real.mul(medium.bend, indexAt(medium, distance))));
   const [lowest, highest] = rangeOf(values);
@@ -36,6 +40,9 @@ export async function contrastFault(
   const [mean, deviation] = await indexUnderBeam(device, window, values);
   const mismatch = Math.hypot(mean - reference, deviation) / reference;
   if (!(mismatch > UNLIKE)) return undefined;
+  // Such light has the right optical path, so nothing is wrong until it diffracts.
+  const squared = measures.spreads.reduce((sum, each) => sum + each.wavenumberVariance + each.meanWavenumber ** 2, 0);
+  if (isRaylike && (mismatch * squared * medium.length) / (k0 * reference) < HARMLESS) return undefined;
   const indices = `the beam lies in unlike indices, from ${formatNumber(lowest, 3)} to ${formatNumber(highest, 3)}`;
   const effect = `but all of it diffracts as it would at ${formatNumber(reference, 3)}, which is wrong by about ${formatNumber(100 * mismatch, 1)}%`;
   return `${indices}, ${effect}. Write a thin part as a mask with a phase, or follow the light in each material by itself.`;

@@ -1,17 +1,20 @@
 // The beam's way through one medium: where its steps end, and where it is measured.
 
+import { isReal } from '../../../kernels/expr/complex.js';
 import { volume } from '../../../kernels/space.js';
 import { formatNumber } from '../../errors.js';
 import type { Memory } from '../../memory.js';
 import type { Span } from '../../scan/signal.js';
 import { formatLength, formatPair, roundedUp } from '../format.js';
 import { Features } from '../model/features.js';
-import type { Medium } from '../model/medium.js';
+import { type Medium, variesAcross, variesAlongZ } from '../model/medium.js';
 import type { Study } from '../model/study.js';
 import { isFree, propagatorFor } from '../propagation/propagator.js';
 import { chooseReference, follower, type Reference } from '../propagation/reference-index.js';
 import { type Course, errorOf, planFree, planSplit, type StepPlan } from '../propagation/step-choice.js';
 import { contrastFault } from './contrast.js';
+import type { Crossed } from './dephasing.js';
+import { edgeOfLayer } from './index-edges.js';
 import type { Stage } from './stage.js';
 import { collapseAhead, letsLightGo, pointsForFilament } from './watch.js';
 
@@ -28,6 +31,8 @@ const BATCH = { nodes: 1 << 25, fewest: 4, most: 1024 };
 const GIVEN_ERROR = { limit: 0.05, aim: 0.005 };
 const STEPS_PAST_COLLAPSE = 1000;
 const CONTRAST_CHECKS = 8;
+/** Each layer that is looked at costs a pass over the window, and a grating has thousands. */
+const LAYERS_WATCHED = 64;
 
 export class Crossing {
   /** From the entrance. */
@@ -141,9 +146,43 @@ export class Crossing {
     const enough = reference.follows ? 2 : 1;
     const due = Math.floor((CONTRAST_CHECKS * distance) / medium.length) + 1;
     if (!reference.isStrong || contrast.faults >= enough || contrast.checks >= due) return;
-    const fault = await contrastFault(medium, distance, this.index, this.stage);
+    const fault = await contrastFault(medium, distance, this.index, reference.isRaylike ?? false, this.stage);
     this.contrast = { checks: due, faults: contrast.faults + (fault ? 1 : 0) };
     if (fault && this.contrast.faults === enough) this.warnings.push(`${this.course.name}.index: ${fault}`);
+  }
+
+  /** Looks for a hard edge in the layer that starts here, at z, if one does. */
+  async watchLayer(z: number): Promise<void> {
+    const { medium, stage, reference } = this;
+    const layer = this.layerThat('from');
+    const edge = layer && (await edgeOfLayer(medium, layer, this.index, stage));
+    if (edge) await stage.meetLayer(edge, z, this.course.name, !reference.isRaylike);
+  }
+
+  /** The layer that ends here, if one does and its light may have got out of step. */
+  get crossed(): Crossed | undefined {
+    const { medium, reference, stage } = this;
+    const layer = reference.isRaylike ? undefined : this.layerThat('to');
+    if (!layer) return undefined;
+    const middle = (layer.from + layer.to) / 2;
+    const index = reference.follows
+      ? follower(medium, stage.reader.window, stage.measures.spreads)(middle)
+      : reference.index;
+    return { medium, layer, index, isByPath: reference.follows, key: this.course.name };
+  }
+
+  /** A straight guide without loss, whose paraxial error is judged by its modes. Steep angles in one mode do no harm. */
+  get isJudgedByModes(): boolean {
+    const { medium, reference } = this;
+    const isPlain = !variesAlongZ(medium) && medium.indices.every(isReal) && medium.range[1] > medium.range[0];
+    return isPlain && this.letsLightGo && !reference.isRaylike;
+  }
+
+  private layerThat(end: keyof Span): Span | undefined {
+    const { medium, distance } = this;
+    if (!variesAcross(medium)) return undefined;
+    const layers = this.course.features.layers.slice(0, LAYERS_WATCHED);
+    return layers.find((layer) => Math.abs(layer[end] - distance) <= 2e-12 * medium.length);
   }
 
   /** Whether the field must be measured before the next batch, to see if steps can still follow it. */

@@ -13,6 +13,8 @@ export interface HardEdge extends Sharpness {
   /** Since the edge: the sum of dz/2k, and over given steps that of (h/2k)³/12, their own lag at a wavenumber of 1. */
   readonly spread: number;
   readonly stepLag: number;
+  /** How much is left to cross of the layer whose edge it is. Its light is followed from that layer's exit. */
+  readonly ahead?: number;
 }
 
 export interface EdgeFault {

@@ -12,12 +12,14 @@ import type { Measures } from '../propagation/measure.js';
 import { openDevice } from '../propagation/open.js';
 import { FAINTEST_IN_F32 } from '../propagation/single-range.js';
 import { Crossing } from './crossing.js';
+import { Dephasing } from './dephasing.js';
 import { allowanceIn, crossedAtOneIndex, freeDistance } from './outlook.js';
 import { withoutRepeats } from './repeats.js';
 import { type Cause, reach } from './resolution.js';
 import type { Sample } from './result.js';
 import { Stage } from './stage.js';
 import { launchOn, SOURCE } from './start.js';
+import { ALLOWED } from './watch.js';
 
 const OVERLAP = ['beam', 'overlap'];
 
@@ -31,6 +33,7 @@ export class Journey {
   private crossing?: Crossing;
   private entrancePower = 0;
   private reference?: Launcher;
+  private readonly dephasing = new Dephasing();
   private readonly found: string[] = [];
 
   private constructor(
@@ -79,7 +82,7 @@ export class Journey {
   /** With `isShown`, the user gets the field in the present plane, so that is judged too. */
   async warnings(isShown: boolean): Promise<string[]> {
     const here = await this.stage.warnings(isShown ? this.z : undefined);
-    return withoutRepeats([...this.study.warnings, ...this.found, ...here]);
+    return withoutRepeats([...this.study.warnings, ...this.found, ...this.dephasing.warnings(), ...here]);
   }
 
   /** Passes one thin element, or takes a batch of at most `most` steps that ends no further than `limit`. */
@@ -133,6 +136,7 @@ export class Journey {
         own?.reference,
       );
     this.crossing?.remember(memory);
+    this.dephasing.remember(memory);
     // After entering, whose warnings are among those saved.
     rememberContents(memory, 'warnings', this.found);
     rememberContents(memory, 'samples', this.samples);
@@ -150,18 +154,30 @@ export class Journey {
       await this.crossing.watchContrast();
     }
     const { crossing } = this;
+    await crossing.watchLayer(this.z);
     const [steps, isSampled] = await crossing.advance(limit - this.entrance, most);
     this.steps += steps;
-    const cause = { key, type, index: crossing.index };
+    const cause = {
+      key,
+      type: stage.isCutBy(key) ? 'edge' : type,
+      index: crossing.index,
+      isJudgedByModes: crossing.isJudgedByModes,
+    };
     if (isSampled) await this.record(cause);
     else if (crossing.needsMeasures) await stage.watch(this.z, cause);
     crossing.watchCollapse(this.z);
     if (isSampled) await crossing.watchContrast();
+    const { crossed } = crossing;
+    if (crossed)
+      await this.dephasing.see(crossed, stage, isSampled ? stage.measures : await stage.measure(this.z, cause));
     const allowed = allowanceIn(study, this.position, stage.isScattered || crossing.letsLightGo);
     stage.watchEdge(this.z, key, allowed);
     // A fast beam can cross the edge between two samples.
     const isLossless = medium.indices.every(isReal);
-    if (isLossless) stage.edge.see(1 - stage.measures.power / this.entrancePower, key, this.z, allowed.lost);
+    // A plane wave has no power of its own to lose: the window only shows a part of it.
+    const isUnbounded = stage.isPlaneWave && allowed === ALLOWED.stray;
+    if (isLossless && !isUnbounded)
+      stage.edge.see(1 - stage.measures.power / this.entrancePower, key, this.z, allowed.lost);
     if (!crossing.isDone) return;
     [this.entrance, this.crossing] = [this.entrance + medium.length, undefined];
     this.position++;

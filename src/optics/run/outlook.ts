@@ -2,6 +2,7 @@
 import { formatNumber } from '../../errors.js';
 import { isUniform } from '../model/medium.js';
 import { SAME_MATERIAL, type Study } from '../model/study.js';
+import { gathers } from './gathering.js';
 import { ALLOWED, type Allowance } from './watch.js';
 
 /** How far the path goes on with nothing that could hold the beam, as a distance at the index n0. */
@@ -18,7 +19,7 @@ export function freeDistance({ elements, reader }: Study, position: number): num
 /** How much light may get to the edge of the window in an element. `isStray` light has left the beam proper. */
 export function allowanceIn({ elements, reader }: Study, position: number, isStray: boolean): Allowance {
   if (!isStray || !reader.window.isOpen) return ALLOWED.beam;
-  const isGathered = elements.some((each, at) => at > position && each.kind === 'thin' && each.type === 'lens');
+  const isGathered = elements.some((each, at) => at >= position && gathers(each));
   return isGathered ? ALLOWED.gathered : ALLOWED.stray;
 }
 

@@ -16,6 +16,8 @@ export interface Cause {
   readonly type: string;
   /** Of a medium: the index at which light diffracts in it. */
   readonly index?: number;
+  /** Its paraxial error is not judged by the angles. */
+  readonly isJudgedByModes?: boolean;
 }
 
 /** In radians a node, and in radians of error that the grid adds: the limit, and what a remedy aims at. */
@@ -82,7 +84,8 @@ export class Resolution {
       this.phaseErrors[at] += (distance / (2 * k * spacing ** 2)) * perStep;
       this.turns[at] = Math.max(this.turns[at], turn);
       if (turn > RAISED * (this.blamed?.turn ?? 0)) this.blamed = { ...cause, turn, isTilt, z };
-      if (distance > 0 && turn / spacing / k > (widest?.angle ?? 0)) widest = { angle: turn / spacing / k, k };
+      if (distance > 0 && !cause.isJudgedByModes && turn / spacing / k > (widest?.angle ?? 0))
+        widest = { angle: turn / spacing / k, k };
     }
     if (this.blamed) this.blamed = { ...this.blamed, widest };
   }

@@ -25,6 +25,7 @@ import {
 } from '../propagation/measure.js';
 import { FAINTEST_IN_F32, outOfRange } from '../propagation/single-range.js';
 import { type EdgeFault, edgeFault, type HardEdge, worseOf } from './hard-edge.js';
+import type { IndexEdge } from './index-edges.js';
 import { type Cause, Resolution, reach } from './resolution.js';
 import { beamMeasures, type Sample } from './result.js';
 import { ALLOWED, type Allowance, Edge } from './watch.js';
@@ -120,6 +121,28 @@ export class Stage {
     if (z === 0) this.watchEdge(z, key, ALLOWED.beam);
   }
 
+  /** The beam is at z, about to cross a layer that has a hard edge. In what `mayGuide`, a faint one is a mode's tail. */
+  async meetLayer(
+    { sharpness, passed, thickness }: IndexEdge,
+    z: number,
+    key: string,
+    mayGuide: boolean,
+  ): Promise<void> {
+    if (sharpness.jump < Math.min(BRIGHT_EDGE, mayGuide ? 1 : (this.hardEdge?.jump ?? 0))) return;
+    this.settle(await this.faultHere(z, passed));
+    this.hardEdge = { ...sharpness, key, spread: 0, stepLag: 0, ahead: thickness * (1 + 1e-9) };
+  }
+
+  /** Whether the element at `key` has cut the beam where it is bright. */
+  isCutBy(key: string): boolean {
+    return this.hardEdge?.key === key && this.hardEdge.jump > BRIGHT_EDGE;
+  }
+
+  /** The beam is a plane wave at every edge of the window. */
+  get isPlaneWave(): boolean {
+    return this.fills.length > 0 && !this.fills.includes(false);
+  }
+
   /** A plane wave stays one at the edges only while all that multiplies it is level there. */
   private keepLevel(factor: Complex): void {
     if (!this.fills.includes(true)) return;
@@ -135,8 +158,9 @@ export class Stage {
   /** The beam has gone a distance at an index, in `steps` that were given if there are any. */
   travel(distance: number, index: number, steps?: number): void {
     if (!this.hardEdge) return;
-    const { spread, stepLag } = this.hardEdge;
-    const added = distance / (2 * this.reader.k0 * index);
+    const { spread, stepLag, ahead = 0 } = this.hardEdge;
+    if (ahead > 0) this.hardEdge = { ...this.hardEdge, ahead: Math.max(0, ahead - distance) };
+    const added = Math.max(0, distance - ahead) / (2 * this.reader.k0 * index);
     const lag = steps ? added ** 3 / (12 * steps ** 2) : 0;
     this.hardEdge = { ...this.hardEdge, spread: spread + added, stepLag: stepLag + lag };
   }
