@@ -20,6 +20,7 @@ import { missedCautions } from '../run/missed-forcing.js';
 import { Pace } from '../run/pace.js';
 import type { FieldError, Result, Summary } from '../run/result.js';
 import { EarlierSizes } from '../run/tolerances.js';
+import { overrunCaution } from '../scan/peaks.js';
 import { resolutionAt } from '../scan/signal.js';
 import { Balance } from './balance.js';
 import { Ending } from './ending.js';
@@ -27,6 +28,7 @@ import { equationsOf } from './equations.js';
 import { ModelGuide } from './guide.js';
 import { chatterCheck, growthCheck } from './hazards.js';
 import { type GridlessMethod, methodFor } from './method.js';
+import { StatePeaks } from './peaks.js';
 import { type Residuals, residualsOf, type Unknown } from './residuals.js';
 import { Series } from './series.js';
 import { initialOf, type Mend, requireHost, requireStart } from './start.js';
@@ -44,6 +46,9 @@ export class GridlessEngine implements Engine {
   private readonly earlier: EarlierSizes;
   private readonly checkGrowth?: (y: Float64Array, t: number) => void;
   private readonly checkChatter: () => void;
+  /** In equal steps, if the equations have any; and the warning of the first that was overrun. */
+  private readonly peaks?: StatePeaks;
+  private overrun: string | null = null;
 
   constructor(
     readonly problem: Problem,
@@ -61,6 +66,8 @@ export class GridlessEngine implements Engine {
     this.checkChatter = chatterCheck(stepper, problem);
     const growth = time.steps && growthCheck(whole, problem, () => this.mostGrown().at);
     if (growth) this.checkGrowth = (y, t) => growth(y, t, (time.to - time.from) / (time.steps ?? 1));
+    const peaks = time.steps ? new StatePeaks(whole, true) : undefined;
+    if (!peaks?.isEmpty) this.peaks = peaks;
     this.unknowns = method.residuals.unknowns;
     this.earlier = new EarlierSizes(this.sizes());
   }
@@ -87,7 +94,10 @@ export class GridlessEngine implements Engine {
       // Algebraic unknowns jump with the equations.
       if (this.mend && this.isAtSwitch(limit)) this.mend(stepper.state.all, stepper.time);
       this.checkGrowth?.(stepper.state.all, stepper.time);
+      const [from, before] = [stepper.time, this.peaks && stepper.state.all.slice()];
       await stepper.step(limit);
+      const peak = before && this.peaks?.overrun(before, stepper.state.all);
+      if (peak) this.overrun ??= overrunCaution(`${this.problem.time.name} = ${formatNumber(from, 3)}`, peak);
       this.earlier.note(stepper.time - this.span.from, () => this.sizes());
       this.checkChatter();
       await this.series.afterStep();
@@ -116,6 +126,7 @@ export class GridlessEngine implements Engine {
     }
     this.stepper.remember(memory.within('stepper'));
     this.pace?.remember(memory);
+    if (this.peaks) this.overrun = memory.optional('overrun', this.overrun);
     this.series.remember(memory.within('series'));
     if (memory.isLoading) ending.memory.stopped = undefined;
     rememberContents(memory, 'ending', ending.memory);
@@ -138,6 +149,7 @@ export class GridlessEngine implements Engine {
     const { problem, stepper, unknowns, time, ending } = this;
     const errors: [string, FieldError][] = [];
     const warnings = [...this.said.warnings, ...(this.pace?.warnings ?? []), ...ending.warnings];
+    if (this.overrun) warnings.push(this.overrun);
     for (const [at, { quantity, part }] of unknowns.entries()) {
       if (part === 'im') continue;
       const values = stepper.state.all.subarray(at, at + quantity.planes);
@@ -240,7 +252,7 @@ export async function gridlessEngine(problem: Problem): Promise<Engine> {
     ...missedCautions(forcing, problem.time),
   ];
   const pace = steps ? undefined : new Pace(forcing, problem);
-  const guide = pace && new ModelGuide(whole, problem, rtol, balance, pace, initial);
+  const guide = pace && new ModelGuide(whole, problem, rtol, balance, new StatePeaks(whole, false), pace, initial);
   const schedule = guide ? { ...plain, atol: guide.atol, guide } : plain;
   const stepper = await OdeStepper.create(equations, initial, schedule, (system, isAdaptive) =>
     createMethod(name, system, { isAdaptive, matrix: 'exact', set: problem.solver.set, stiffness }),

@@ -8,8 +8,11 @@ import { NO_GRID } from '../run/forcing.js';
 import { type Onset, onsetsFor } from '../run/onset.js';
 import type { Pace } from '../run/pace.js';
 import { DEEPEST_DECAY, FORMATS } from '../run/tolerances.js';
+import { toleranceShare } from '../run/variation.js';
+import { OVERRUN } from '../scan/peaks.js';
 import type { Balance } from './balance.js';
 import { growthTest } from './hazards.js';
+import type { StatePeaks } from './peaks.js';
 import { holds, type Residuals } from './residuals.js';
 
 const ROUNDINGS = 100;
@@ -58,6 +61,7 @@ export class ModelGuide implements Guide {
     private readonly problem: Problem,
     private readonly rtol: number,
     private readonly balance: Balance,
+    private readonly features: StatePeaks,
     pace: Pace,
     initial: Float64Array,
   ) {
@@ -89,6 +93,13 @@ export class ModelGuide implements Guide {
     const moves = this.balance.roundingIn(values, { t: time + h / 2, during: time + h / 2 }, h);
     const isOwn = (at: number): boolean => this.isAlgebraic(at) || (!this.first[at] && !this.problem.time.atol);
     this.scales.roundings = Array.from(moves, (move, at) => (isOwn(at) ? ROUNDINGS * Number.EPSILON * move : 0));
+  }
+
+  judge(error: number, before: Float64Array, after: Float64Array): number {
+    const { features, rtol, problem } = this;
+    if (features.isEmpty) return error;
+    const share = problem.time.atol === undefined ? toleranceShare(features.narrowest(before), rtol, 'f64') : 1;
+    return Math.max(error / share, features.overrun(before, after) ? OVERRUN : 0);
   }
 
   accept(time: number, h: number, values: Float64Array): void {

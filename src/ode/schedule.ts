@@ -19,6 +19,8 @@ export interface Guide extends Remembering {
   weigh(time: number, h: number, values: Float64Array): boolean;
   /** Before a step is rejected: its error may be rounding, which no shorter step would lessen. */
   allowForRounding(time: number, h: number, values: Float64Array): void;
+  /** The error of a step between two states, given its estimate: more, where that would hide something. */
+  judge(error: number, before: Float64Array, after: Float64Array): number;
   accept(time: number, h: number, values: Float64Array): void;
 }
 

@@ -198,7 +198,9 @@ export class OdeStepper {
       const reachesEnd = room <= Math.min(1.01 * proposed, maxStep + shortest);
       // As time will round it, or the steps through a brief pulse would not add up to its length.
       const length = reachesEnd ? room : guide ? cursor.time + proposed - cursor.time : proposed;
-      const error = guide ? this.guidedAttempt(schedule, guide, length) : this.attempt(schedule, direction * length);
+      const error = guide
+        ? guide.judge(this.guidedAttempt(schedule, guide, length), this.state.all, this.result.all)
+        : this.attempt(schedule, direction * length);
       if (!(error <= 1)) {
         controller.reject(length, error);
         this.work.rejected++;

@@ -5,6 +5,7 @@ import { type StepFailure, stepFailureOf } from '../methods/failure.js';
 import type { State } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
 import { Controller } from '../ode/controller.js';
+import { OVERRUN } from '../scan/peaks.js';
 import { resolutionAt } from '../scan/signal.js';
 import type { Detail } from './detail.js';
 import { type Gauges, together } from './gauges.js';
@@ -19,8 +20,6 @@ import type { Variations } from './variation.js';
 
 /** A share of the whole run. */
 const LONGEST_FIRST_STEP = 1e-3;
-/** The error, in tolerances, that is put down to a step that overruns a peak of the equation. */
-const OVERRUN = 8;
 
 export interface Control {
   readonly result: State;

@@ -7,11 +7,12 @@ import { type StepFailure, stepFailureOf } from '../methods/failure.js';
 import type { State } from '../methods/system.js';
 import type { Timing } from '../model/time.js';
 import { placeOf, type Stretch as Span, stretchesOf as spansOf } from '../ode/schedule.js';
+import { overrunCaution } from '../scan/peaks.js';
 import type { Measure, Pending } from './gauges.js';
 import { type Grading, gradedParts } from './grading.js';
 import type { SolveGuard } from './guard.js';
 import type { EqualStepGuard } from './lag.js';
-import { type PeakWatch, TOO_FAST } from './peak-watch.js';
+import type { PeakWatch } from './peak-watch.js';
 import type { Stepper, Workspace } from './stepper.js';
 
 /** A check reads the whole field, which at this rate costs about 1% of the run. */
@@ -156,12 +157,11 @@ export class FixedSteps implements Stepper {
     if (level >= 2) return {};
     const [lagging, peak] = [await lag?.(), await overrun?.()];
     if (lagging) this.warnings.push(lagging);
-    const warnOnce = (cause: string, rest: string): void => {
-      if (this.warnings.some((each) => each.includes(cause))) return;
-      this.warnings.push(`At ${this.guards.timeName} = ${formatNumber(from.time, 3)} ${cause}${rest}`);
-    };
-    if (level >= 1) warnOnce(TOO_LONG, ', which may be meaningless after that. Use more, or rtol.');
-    if (peak) warnOnce(TOO_FAST, ` ${peak}, so they skip or distort it. Use rtol instead of steps, or widen it.`);
+    const when = (): string => `${this.guards.timeName} = ${formatNumber(from.time, 3)}`;
+    const isNew = (cause: string): boolean => !this.warnings.some((each) => each.includes(cause));
+    if (level >= 1 && isNew(TOO_LONG))
+      this.warnings.push(`At ${when()} ${TOO_LONG}, which may be meaningless after that. Use more, or rtol.`);
+    if (peak && isNew(peak)) this.warnings.push(overrunCaution(when(), peak));
     const view = (await sizes?.())?.findIndex((size) => !Number.isFinite(size)) ?? -1;
     return view >= 0 ? { view } : undefined;
   }

@@ -3,17 +3,11 @@ import * as z from '../../kernels/expr/complex.js';
 import * as real from '../../kernels/expr/real.js';
 import type { Analysis } from '../discretise/analysis.js';
 import { isOn } from '../discretise/mesh.js';
-import { formatNumber } from '../errors.js';
 import type { State } from '../methods/system.js';
-import { type Peak, peaksIn } from '../scan/peaks.js';
+import { isOverrun, nameOf, type Peak, peaksIn } from '../scan/peaks.js';
 import { mayHideInState } from '../scan/terms.js';
 import { type Gauges, type Measure, type Pending, readView, together } from './gauges.js';
 import type { View } from './plan.js';
-
-/** How far a step may take a node within a peak, in half widths. Equal steps have no error control to follow a capacity. */
-const REACH = { any: 1.5, capacityInEqualSteps: 0.25 };
-
-export const TOO_FAST = 'the steps are too long to follow';
 
 export class PeakWatch {
   private constructor(
@@ -52,13 +46,8 @@ export class PeakWatch {
     const travels = together(this.watched.map(({ travel }) => travel(before, {}, after)));
     return async () => {
       const found = await travels();
-      const reachOf = ({ isCapacity }: Peak): number =>
-        isCapacity && this.hasEqualSteps ? REACH.capacityInEqualSteps : REACH.any;
-      const first = this.watched.find(({ peak }, at) => found[at] > reachOf(peak));
-      if (!first) return undefined;
-      const { centre, halfWidth, isCapacity } = first.peak;
-      const place = `${first.view.name} = ${formatNumber(centre)}, about ${formatNumber(2 * halfWidth, 1)} wide`;
-      return `${isCapacity ? 'the peak of the capacity' : 'a peak of the equation'} at ${place}`;
+      const first = this.watched.find(({ peak }, at) => isOverrun(peak, found[at], this.hasEqualSteps));
+      return first && nameOf(first.peak, first.view.name);
     };
   }
 }

@@ -12,6 +12,10 @@ const OF_VARIATION = 1e-4;
 /** The least relative tolerance that this can lead to. */
 const FINEST = { f64: 1e-11, f32: 1e-6 };
 
+/** The share of the usual tolerance that is allowed, for a variation that is this share of the size. */
+export const toleranceShare = (variation: number, rtol: number, precision: Precision): number =>
+  Math.min(1, Math.max(FINEST[precision], Math.max(OF_VARIATION, 10 * rtol) * variation) / rtol);
+
 export class Variations {
   /** By view: the largest that any trial has shown. The first trial is the longest, and shows what is to come. */
   private seen: number[];
@@ -21,7 +25,7 @@ export class Variations {
     private readonly first: readonly Spread[],
     /** What a variation counts for at the most. */
     private readonly widths: readonly number[],
-    private readonly limits: { readonly rtol: number; readonly share: number; readonly finest: number },
+    private readonly shareFor: (variation: number, size: number) => number,
   ) {
     this.seen = first.map(({ spread }) => spread);
   }
@@ -32,24 +36,24 @@ export class Variations {
     { rtol, precision }: { rtol: number; precision: Precision },
     peaks?: PeakWatch,
   ): Promise<Variations> {
-    const share = Math.max(OF_VARIATION, 10 * rtol);
+    const shareFor = (variation: number, size: number): number =>
+      size > 0 ? toleranceShare(variation / size, rtol, precision) : 1;
     const [spreads, first]: [Variations['spreads'][number][], Spread[]] = [[], []];
     for (const view of views) {
       const measure = view.rateOf || view.planes > 1 ? undefined : await gauges.spread(view);
       const extent = (await measure?.(state)()) ?? { size: 0, spread: 0 };
-      spreads.push(share * extent.spread < rtol * extent.size ? measure : undefined);
+      spreads.push(shareFor(extent.spread, extent.size) < 1 ? measure : undefined);
       first.push(extent);
     }
     const widths = views.map((view) => peaks?.capacityWidth(view) ?? Number.POSITIVE_INFINITY);
-    return new Variations(spreads, first, widths, { rtol, share, finest: FINEST[precision] });
+    return new Variations(spreads, first, widths, shareFor);
   }
 
   /** Takes note of a trial. A field is measured only until it has varied enough. */
   observe(trial: State): Pending<unknown> {
-    const { rtol, share } = this.limits;
     return together(
       this.spreads.flatMap((measure, at) => {
-        const pending = share * this.seen[at] < rtol * this.first[at].size && measure?.(trial);
+        const pending = this.shareFor(this.seen[at], this.first[at].size) < 1 && measure?.(trial);
         if (!pending) return [];
         return async () => {
           const { size, spread } = await pending();
@@ -62,10 +66,9 @@ export class Variations {
 
   /** By view: the share of the usual tolerance that is allowed. */
   get shares(): number[] {
-    const { rtol, share, finest } = this.limits;
     return this.first.map(({ size }, at) => {
       const variation = Math.min(this.widths[at], this.spreads[at] ? this.seen[at] : Number.POSITIVE_INFINITY);
-      return size > 0 ? Math.min(1, Math.max(finest, (share * variation) / size) / rtol) : 1;
+      return this.shareFor(variation, size);
     });
   }
 

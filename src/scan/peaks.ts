@@ -4,6 +4,7 @@ import { derivative } from '../../kernels/expr/derivative.js';
 import { scalarProgram } from '../../kernels/expr/evaluate.js';
 import { type Expr, memoised, nodesOf } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
+import { formatNumber } from '../errors.js';
 import { mayHideInState } from './terms.js';
 
 /** Widths are tried from 2⁻ᴺ to 2ᴺ, in this many steps an octave. */
@@ -12,6 +13,10 @@ const [OCTAVES, STEPS] = [120, 2];
 const LEVEL = 0.1;
 /** The least height, as a share of the function's size; and how far a capacity must stand above its sides. */
 const [LEAST_HEIGHT, CAPACITY_CONTRAST] = [0.25, 4];
+/** The most travel in a step. Equal steps have no error control to follow a capacity. */
+const REACH = { any: 1.5, capacityInEqualSteps: 0.25 };
+/** The error, in tolerances, that is put down to a step that overruns a peak. */
+export const OVERRUN = 8;
 const COMPARISONS = new Set(['less', 'lessEqual']);
 
 export interface Peak {
@@ -21,6 +26,19 @@ export interface Peak {
   /** It divides the rate, so an error made inside it comes out many times larger. */
   readonly isCapacity: boolean;
 }
+
+/** `travel` is how far a step takes a value within the peak, in half widths. */
+export const isOverrun = ({ isCapacity }: Peak, travel: number, hasEqualSteps: boolean): boolean =>
+  travel > (isCapacity && hasEqualSteps ? REACH.capacityInEqualSteps : REACH.any);
+
+export function nameOf({ centre, halfWidth, isCapacity }: Peak, field: string): string {
+  const place = `${field} = ${formatNumber(centre)}, about ${formatNumber(2 * halfWidth, 1)} wide`;
+  return `${isCapacity ? 'the peak of the capacity' : 'a peak of the equation'} at ${place}`;
+}
+
+/** For equal steps. `when` is as in "t = 1". */
+export const overrunCaution = (when: string, peak: string): string =>
+  `At ${when} the steps are too long to follow ${peak}, so they skip or distort it. Use rtol instead of steps, or widen it.`;
 
 function functionOf(expr: Expr, leaf: Expr): (value: number) => number {
   const program = scalarProgram([real.substitution(new Map([[leaf, real.scalar('value')]]))(expr)]);

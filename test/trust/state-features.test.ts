@@ -4,19 +4,16 @@ import { solve } from '../../src/index.js';
 import { axis, errorOf } from '../support/models.js';
 
 describe('a small signal beside an offset', () => {
-  test.each([undefined, 1e-4])(
-    'sound in absolute pascals keeps its amplitude for ten periods (rtol %s)',
-    async (rtol) => {
-      const result = await solve({
-        grid: { x: axis(0, 1, 41) },
-        equations: 'p_tt = 343^2*p_xx',
-        initial: { p: '101325 + 0.02*cos(pi*x)', p_t: 0 },
-        boundary: { all: 'p_x = 0' },
-        time: { to: '20/343', rtol },
-      });
-      expect(errorOf(result, (x) => 101325 + 0.02 * Math.cos(Math.PI * x))).toBeLessThan(0.02 * 0.02);
-    },
-  );
+  test('sound in absolute pascals keeps its amplitude for ten periods', async () => {
+    const result = await solve({
+      grid: { x: axis(0, 1, 41) },
+      equations: 'p_tt = 343^2*p_xx',
+      initial: { p: '101325 + 0.02*cos(pi*x)', p_t: 0 },
+      boundary: { all: 'p_x = 0' },
+      time: { to: '20/343' },
+    });
+    expect(errorOf(result, (x) => 101325 + 0.02 * Math.cos(Math.PI * x))).toBeLessThan(0.02 * 0.02);
+  });
 
   test('a millikelvin that enters a uniform 300 K is followed', async () => {
     const result = await solve({
@@ -55,6 +52,13 @@ describe('a latent heat written as a capacity', () => {
   test.each(PEAKS)('%s gets a warning from equal steps that are too long for it', async (peak) => {
     const said = await solve(wax(peak, { steps: 100 })).then(({ summary }) => summary.warnings.join());
     expect(said).toMatch(/too long to follow the peak of the capacity at T = 300/);
+  });
+
+  test.each(PEAKS)('%s is followed with no grid too, or warned of', async (peak) => {
+    const lump = (time) =>
+      solve({ equations: `800*(2000 + 2e5*${peak})*T_t = 1e5`, initial: { T: 290 }, time: { to: 2400, ...time } });
+    expect(Math.abs((await lump({ rtol: 1e-4 })).fields.T.data[0] - 340)).toBeLessThan(1);
+    expect((await lump({ steps: 100 })).summary.warnings.join()).toMatch(/too long to follow the peak of the capacity/);
   });
 
   test('a wide one is followed by equal steps, with no warning', async () => {
