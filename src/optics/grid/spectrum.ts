@@ -10,6 +10,8 @@ export interface Line {
 
 /** In radians a node: how fast the field may turn on the coarser grid, and how fast its tails may fall. */
 const COARSEST = { turn: 0.06, decay: 0.4 };
+/** On two axes the work goes as the cube of the points along each, so the grid is this much coarser still. */
+const ON_TWO_AXES = 2.5;
 const FEWEST_POINTS = 64;
 /** Rounds grow as the root of the operator's range over the field's own. */
 const ROUNDS = { factor: 5, fewest: 24, most: 300 };
@@ -102,7 +104,9 @@ export function spectrumOf(
   window: Window,
   { wavenumber, depth }: Record<'wavenumber' | 'depth', number>,
 ): Line[] {
-  const widest = Math.min(COARSEST.turn / wavenumber, COARSEST.decay / Math.sqrt(depth));
+  const widest =
+    Math.min(COARSEST.turn / wavenumber, COARSEST.decay / Math.sqrt(depth)) *
+    (window.axes.length > 1 ? ON_TWO_AXES : 1);
   const sides = window.axes.map(({ points: given, from, to }): Side => {
     const points = Math.min(given, Math.max(FEWEST_POINTS, Math.ceil((to - from) / widest)));
     return { points, spacing: (to - from) / (points - 1) };
