@@ -55,7 +55,14 @@ slurmTest('a sweep runs as job arrays, outlives a failure and a requeue, and is 
   expect(Number(rows[0]['fields.u.max'])).toBeCloseTo(Math.exp(-0.1 * Math.PI ** 2), 4);
   expect([long, ...short].map(startsOf)).toEqual([['run', 'resume'], ['run'], ['run'], ['run']]);
   expect(textOf(join(out, 'slurm', `${task}.log`))).toMatch(/unfinished.*done/s);
-  expect(readdirSync(out).sort()).toEqual(['cases', 'slurm', 'sweep.csv', 'sweep.json', 'sweep.png']);
+  expect(readdirSync(out).sort()).toEqual([
+    '.linesweep.json',
+    'cases',
+    'slurm',
+    'sweep.csv',
+    'sweep.json',
+    'sweep.png',
+  ]);
 });
 
 slurmTest('cases that wait are not submitted twice, and those that were cancelled are submitted again', async () => {
