@@ -58,11 +58,13 @@ const LAWS = {
     // The forcing is 0/0 at the centre of a radius.
     const first = ['cylindrical', 'spherical'].includes(drawn.first) ? 'walls' : drawn.first;
     const runs = [];
-    for (const points of kind.fewestAxes ? [24, 48] : [48, 96]) {
+    // The errors of the walls and of the inside can partly cancel on one grid, so a line is doubled three times.
+    const doublings = kind.fewestAxes ? 1 : 3;
+    for (const points of [24, 24 * 2 ** doublings]) {
       const system = { ...drawn, first, points, count: kind.fewestAxes ?? 1, time: { steps: 100 } };
       runs.push((await solve(modelOf(kind, system, spelling, { forced: true }))).summary);
     }
-    expect(Math.log2(runs[0].error.u.max / runs[1].error.u.max)).toBeGreaterThan(runs[1].spaceOrder - 0.5);
+    expect(Math.log2(runs[0].error.u.max / runs[1].error.u.max) / doublings).toBeGreaterThan(runs[1].spaceOrder - 0.5);
   },
 };
 
