@@ -1,5 +1,5 @@
 import { type Expr, memoised } from './node.js';
-import { add, apply, div, less, mul, neg, select, sign, square, sub, ZERO } from './real.js';
+import { add, apply, div, less, mul, neg, ONE, select, sign, square, sub, ZERO } from './real.js';
 
 function chainRule(expr: Expr, [da, db, dc]: Expr[]): Expr {
   const [a, b] = expr.args;
@@ -57,3 +57,6 @@ export function derivative(ofLeaf: (leaf: Expr) => Expr): (expr: Expr) => Expr {
     return slopes.every((slope) => slope === ZERO) ? ZERO : chainRule(expr, slopes);
   });
 }
+
+/** By one leaf, with the others held. */
+export const partial = (by: Expr): ((expr: Expr) => Expr) => derivative((leaf) => (leaf === by ? ONE : ZERO));

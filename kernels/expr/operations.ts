@@ -37,3 +37,8 @@ export function compute(operation: Operation, a: number, b: number, c: number): 
   const meaning: (a: number, b: number, c: number) => number = OPERATIONS[operation];
   return meaning(a, b, c);
 }
+
+const STEPPED = new Set(['less', 'lessEqual', 'equal', 'floor']);
+
+/** Its value is constant between jumps. */
+export const isStepped = ({ op }: { op: string }): boolean => STEPPED.has(op);

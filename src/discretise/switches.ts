@@ -1,8 +1,9 @@
 // What keeps an expression usable at the awkward moments of a step.
+
 import { type Expr, memoised, Uses } from '../../kernels/expr/node.js';
+import { isStepped } from '../../kernels/expr/operations.js';
 import * as real from '../../kernels/expr/real.js';
 import { TIME } from '../model/calculus.js';
-import { isStepped } from '../scan/switches.js';
 
 /** Switches such as if(t < 5, ...) are read at this time, inside the step, so that each stage sees the same side. */
 export const DURING = real.scalar('during');

@@ -1,4 +1,5 @@
 // The residuals of a model with no grid as HostEquations, with exact derivatives. The trees are interpreted.
+import { partial } from '../../kernels/expr/derivative.js';
 import { scalarProgram } from '../../kernels/expr/evaluate.js';
 import type { Expr } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
@@ -11,7 +12,7 @@ import { firstNonFinite } from '../methods/host-vectors.js';
 import type { Moment } from '../methods/system.js';
 import { TIME } from '../model/calculus.js';
 import { inFirstOrder, Jacobians } from '../ode/implicit-equations.js';
-import { holds, partial, type Residuals } from './residuals.js';
+import { holds, type Residuals } from './residuals.js';
 
 /** `v` is read only by an implicit equation. */
 export type Program = (out: Float64Array, y: Float64Array, at: Moment, v?: Float64Array) => void;

@@ -1,7 +1,7 @@
 // A model with no grid as real equations of first order, R(t, y, y′) = 0, solved for y′ where that is only a division.
 
 import type * as z from '../../kernels/expr/complex.js';
-import { derivative } from '../../kernels/expr/derivative.js';
+import { partial } from '../../kernels/expr/derivative.js';
 import { folded } from '../../kernels/expr/dial.js';
 import { type Expr, nodesOf } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
@@ -26,8 +26,6 @@ export interface Residuals {
   /** What an error calls each of the rates. */
   readonly labels: readonly string[];
 }
-
-export const partial = (by: Expr): ((expr: Expr) => Expr) => derivative((leaf) => (leaf === by ? real.ONE : real.ZERO));
 
 export function holds(exprs: readonly Expr[], leaves: readonly Expr[]): boolean {
   const nodes = new Set(nodesOf(exprs));

@@ -1,10 +1,10 @@
 // A first-order bound on the rounding error of an expression, in units of ε.
+import { partial } from '../../kernels/expr/derivative.js';
 import { type Expr, memoised } from '../../kernels/expr/node.js';
 import type { Operation } from '../../kernels/expr/operations.js';
+import { isStepped } from '../../kernels/expr/operations.js';
 import * as real from '../../kernels/expr/real.js';
 import { finiteOrZero } from '../discretise/switches.js';
-import { isStepped } from '../scan/switches.js';
-import { partial } from './residuals.js';
 
 const PLACES = [0, 1].map((at) => real.variable(`argument ${at}`));
 

@@ -1,6 +1,8 @@
 // Gives a syntax tree its meaning as an expression.
+
 import * as z from '../../kernels/expr/complex.js';
 import { type Expr, nodesOf } from '../../kernels/expr/node.js';
+import { isStepped } from '../../kernels/expr/operations.js';
 import { suggest } from '../errors.js';
 import { type Calculus, type Direction, TIME } from './calculus.js';
 import { FUNCTIONS, OPERATORS } from './functions.js';
@@ -109,8 +111,7 @@ export class Formula {
   private noteJumps(result: Expr, args: z.Complex[]): void {
     const given = new Set(nodesOf(z.parts(...args)));
     for (const expr of nodesOf([result])) {
-      if (!given.has(expr) && ['less', 'lessEqual', 'equal', 'floor'].includes(expr.op))
-        this.context.findings.jumps.add(expr);
+      if (!given.has(expr) && isStepped(expr)) this.context.findings.jumps.add(expr);
     }
   }
 

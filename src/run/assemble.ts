@@ -145,12 +145,13 @@ async function fixedSteps(setting: Setting, steps: number): Promise<Stepper> {
   const { time } = analysis.problem;
   const stretches = stretchesOf(time, steps);
   const followsBoundary = !choice.separated && choice.character.axes === 1;
-  warnings.push(...missedCautions(forcingOf(analysis), time, followsBoundary));
+  const forcing = forcingOf(analysis);
+  warnings.push(...missedCautions(forcing, time, followsBoundary));
   const epsilon = EPSILON[setting.backend.precision];
   // On several axes, what needs no guard is not driven either, and the state alone shows whether it will ring.
   const before = plan.solves || choice.character.axes === 1 ? [plan.createState()] : [];
   const regrade = (): Promise<Grading> =>
-    gradingOf(analysis, plan, gauges, [spare, ...before], { h: stretches[0].h, epsilon });
+    gradingOf(forcing, time, plan, gauges, [spare, ...before], { h: stretches[0].h, epsilon });
   const grading = await regrade();
   if (grading.first > 0) {
     notes.push(
@@ -182,7 +183,7 @@ async function assembleOn(
 ): Promise<Assembly> {
   const { problem } = analysis;
   const plan = await (choice.separated
-    ? splitPlan(analysis, choice.separated, backend)
+    ? splitPlan(analysis, choice.separated, choice.character, backend)
     : (await import('./general-plan.js')).generalPlan(analysis, choice, backend));
   const { method, state, views } = plan;
   const [gauges, spare] = [await Gauges.create(plan, backend), plan.createState()];

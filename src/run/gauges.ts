@@ -87,6 +87,11 @@ export class Gauges {
     };
   }
 
+  /** The largest |a − b| of one view. */
+  change(view: View): Promise<Measure> {
+    return this.measure('change', z.magnitude(z.sub(readView(view), readView(view, 'b'))));
+  }
+
   /** For each view, the largest |a − b| / (atol + rtol·|a|). */
   async distances(): Promise<(a: State, b: State, atols: readonly number[], rtol: number) => Pending<number[]>> {
     const measures: Measure[] = [];

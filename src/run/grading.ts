@@ -1,13 +1,14 @@
 // Decides which equal steps are graded: taken in parts that double in length, so as to damp the modes that a whole
 // step of the one-stage scheme would only flip in sign.
-import * as z from '../../kernels/expr/complex.js';
+
 import { scalarProgram } from '../../kernels/expr/evaluate.js';
-import type { Analysis } from '../discretise/analysis.js';
+import { halvingsToDamp } from '../discretise/linear/roughness.js';
 import type { State } from '../methods/system.js';
 import { stillPartsOf } from '../scan/equal-steps.js';
 import { extremesOf } from '../scan/extremes.js';
-import { forcingOf, NO_GRID } from './forcing.js';
-import { type Gauges, readView } from './gauges.js';
+import type { Span } from '../scan/signal.js';
+import { type Forcing, NO_GRID } from './forcing.js';
+import type { Gauges } from './gauges.js';
 import type { Plan } from './plan.js';
 
 /** The share of a field's variation by which a whole first step may differ from two halves. */
@@ -43,7 +44,7 @@ async function ringsInTrial(
   method.step(whole, t, h);
   for (const from of [t, t + h / 2]) method.step(halves, from, h / 2);
   for (const view of views) {
-    const distance = await gauges.measure('change', z.magnitude(z.sub(readView(view), readView(view, 'b'))));
+    const distance = await gauges.change(view);
     const extent = (await gauges.spread(view))(state);
     const [gap, change] = [distance(whole, {}, halves), distance(state, {}, halves)];
     const { size, spread } = await extent();
@@ -56,11 +57,9 @@ async function ringsInTrial(
  * A stiff mode ends a step at twice the forcing in its middle, less where it began. So a jump or a sharp bend in time
  * leaves it out of balance with the forcing at the start of the next.
  */
-function abruptnessOf(analysis: Analysis): (from: number, h: number) => boolean {
-  const { inEquations, inBoundary } = forcingOf(analysis);
+function abruptnessOf({ inEquations, inBoundary }: Forcing, time: Span): (from: number, h: number) => boolean {
   const parts = [...new Set([...inEquations, ...inBoundary].flatMap(({ expr }) => stillPartsOf(expr)))];
   if (parts.length === 0) return () => false;
-  const { time } = analysis.problem;
   const ranges = parts.map((expr) => {
     const { least, most } = extremesOf({ expr, box: NO_GRID }, time);
     return most.value - least.value;
@@ -77,18 +76,18 @@ function abruptnessOf(analysis: Analysis): (from: number, h: number) => boolean 
 
 /** With two `spares`, the first step is tried out as well. */
 export async function gradingOf(
-  analysis: Analysis,
+  forcing: Forcing,
+  time: Span,
   plan: Plan,
   gauges: Gauges,
   spares: readonly State[],
   { h, epsilon }: { h: number; epsilon: number },
 ): Promise<Grading> {
-  const stiffest = plan.undampedRate() * h;
-  const full = stiffest > 1 ? Math.ceil(Math.log2(6 * stiffest)) : 0;
+  const full = halvingsToDamp(plan.undampedRate() * h);
   const forDetail = await plan.halvings(gauges, spares[0], h);
   const isTried = forDetail === 0 && full > 0 && spares.length > 1;
-  const rings = isTried && (await ringsInTrial(plan, gauges, spares, { t: analysis.problem.time.from, h, epsilon }));
-  const isAbrupt = full > 0 ? abruptnessOf(analysis) : undefined;
+  const rings = isTried && (await ringsInTrial(plan, gauges, spares, { t: time.from, h, epsilon }));
+  const isAbrupt = full > 0 ? abruptnessOf(forcing, time) : undefined;
   return {
     first: rings ? full : forDetail,
     firstExact: full,

@@ -1,10 +1,9 @@
 // How far the factors may leave a field behind in equal steps, which have no tolerance. It is measured against the
 // variation of the field and not its size, since an offset such as 300 K tells nothing of the answer.
-import * as z from '../../kernels/expr/complex.js';
 import { formatNumber } from '../errors.js';
 import type { Memory } from '../memory.js';
 import type { State } from '../methods/system.js';
-import { type Gauges, type Measure, type Pending, readView, type Spread, together } from './gauges.js';
+import { type Gauges, type Measure, type Pending, type Spread, together } from './gauges.js';
 import type { SolveGuard, When } from './guard.js';
 
 /** Shares of the variation: past which a step is solved exactly, or where it cannot be, earns a warning. */
@@ -41,7 +40,7 @@ export class EqualStepGuard {
   ): Promise<EqualStepGuard> {
     const measures: EqualStepGuard['measures'][number][] = [];
     for (const view of guard.fields) {
-      const change = await gauges.measure('change', z.magnitude(z.sub(readView(view), readView(view, 'b'))));
+      const change = await gauges.change(view);
       measures.push({ spread: await gauges.spread(view), change });
     }
     return new EqualStepGuard(guard, gauges, states, measures, epsilon);

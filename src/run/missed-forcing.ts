@@ -26,9 +26,3 @@ export function missedCautions({ inEquations, inBoundary }: Forcing, time: Timin
   const miss = atBoundary ?? missOf(inEquations, stretches);
   return miss ? [textOf(miss, time.name, !atBoundary)] : [];
 }
-
-/** When a number of equal steps first skip or distort a pulse; undefined if they never do. */
-export function missedPulseOf({ inEquations, inBoundary }: Forcing, time: Timing, steps: number): number | undefined {
-  const miss = missOf([...inEquations, ...inBoundary], stretchesOf({ ...time, steps }));
-  return miss?.kind === 'pulse' ? miss.time : undefined;
-}

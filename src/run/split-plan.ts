@@ -14,6 +14,7 @@ import { chooseSplitting, type Splitting } from '../discretise/linear/splitting.
 import { dependsOnTime } from '../discretise/mesh.js';
 import { requireWellPosed } from '../discretise/well-posed.js';
 import { splitAdiRosenbrock } from '../methods/adi-rosenbrock.js';
+import type { Character } from './character.js';
 import type { Spread } from './gauges.js';
 import { layerCautions } from './layer-cautions.js';
 import type { Plan } from './plan.js';
@@ -24,11 +25,10 @@ import { exactMode, secondStiffness } from './stage-solves.js';
 const STEPS_PER_CHECK = 128;
 
 /** Nothing stands watch between the checks, so they come sooner where the factors lose more of a driven mode in a step. */
-function stepsPerCheck(analysis: Analysis): number {
-  const { evolutions, calculus, ends, problem } = analysis;
+function stepsPerCheck(analysis: Analysis, { isAutonomous }: Character): number {
+  if (isAutonomous) return STEPS_PER_CHECK;
+  const { evolutions, problem } = analysis;
   const { from, to, steps = Number.POSITIVE_INFINITY } = problem.time;
-  const data = [...evolutions.map(({ rate }) => calculus.expand(rate)), ...ends.map((end) => end.data)];
-  if (!dependsOnTime(...data)) return STEPS_PER_CHECK;
   const stiffness = Math.max(...evolutions.map((own) => secondStiffness(analysis, own, (to - from) / steps)));
   return Math.min(STEPS_PER_CHECK, Math.ceil(4 / stiffness ** 2) || 1);
 }
@@ -46,7 +46,12 @@ function canLag(scheme: Scheme, { form }: Splitting, { evolutions, calculus }: A
   return !diffracts(scheme) && dependsOnTime(...evolutions.map(({ rate }) => calculus.expand(rate)));
 }
 
-export async function splitPlan(analysis: Analysis, fields: readonly Separated[], backend: Backend): Promise<Plan> {
+export async function splitPlan(
+  analysis: Analysis,
+  fields: readonly Separated[],
+  character: Character,
+  backend: Backend,
+): Promise<Plan> {
   const { time, solver } = analysis.problem;
   const kernels = fields.map(({ linear }) => new FieldKernels(backend, linear.field.planes));
   // First, so that a grid too large is refused before its coefficients are looked over.
@@ -88,7 +93,7 @@ export async function splitPlan(analysis: Analysis, fields: readonly Separated[]
           stages,
           oscillates,
           showsRightSide: false,
-          stepsPerCheck: stepsPerCheck(analysis),
+          stepsPerCheck: stepsPerCheck(analysis, character),
           ...exactMode(stages, groups, time, backend, oscillates),
         }
       : undefined,

@@ -1,5 +1,5 @@
 // The absolute tolerance of each field, where the model gives none: rtol times a scale that follows the field.
-import type { Precision } from '../../kernels/backend.js';
+import { EPSILON, type Precision } from '../../kernels/backend.js';
 import type { Memory } from '../memory.js';
 import type { Timing } from '../model/time.js';
 import type { Onset } from './onset.js';
@@ -14,8 +14,8 @@ const FED_ROUNDINGS = 4;
 
 /** A tolerance and its reciprocal stay normal numbers. The largest serves a field that is all zeros. */
 export const FORMATS = {
-  f32: { epsilon: 2 ** -23, least: 2 ** -120, most: 2 ** 120 },
-  f64: { epsilon: 2 ** -52, least: 2 ** -1000, most: 2 ** 1000 },
+  f32: { least: 2 ** -120, most: 2 ** 120 },
+  f64: { least: 2 ** -1000, most: 2 ** 1000 },
 } as const;
 
 /** The sizes of some fields at first; for one that was 0, its size at under half the time that has passed. */
@@ -61,7 +61,7 @@ export class Tolerances {
   /** For a step of length h that reaches the sizes `reached`. */
   atols(time: number, h: number, reached = this.sizes): number[] {
     const { atol, rtol, from, to } = this.timing;
-    const { epsilon, least, most } = FORMATS[this.precision];
+    const [epsilon, { least, most }] = [EPSILON[this.precision], FORMATS[this.precision]];
     const scales = this.views.map((_, at) => {
       const size = Number.isFinite(reached[at]) ? reached[at] : 0;
       if (this.peaks[at] === 0) this.expected[at] ||= size;

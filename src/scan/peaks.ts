@@ -1,6 +1,6 @@
 // The peaks and dips of an equation as a function of one field, such as a latent heat written as a capacity. The
 // samples of a step can fall on both sides of one, and show nothing of it.
-import { derivative } from '../../kernels/expr/derivative.js';
+import { partial } from '../../kernels/expr/derivative.js';
 import { scalarProgram } from '../../kernels/expr/evaluate.js';
 import { type Expr, memoised, nodesOf } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
@@ -47,7 +47,7 @@ function functionOf(expr: Expr, leaf: Expr): (value: number) => number {
 
 /** Where a part that is linear in the field is 0, and halfway between such places. */
 function likelyCentres(expr: Expr, leaf: Expr): number[] {
-  const slopeOf = derivative((each) => (each === leaf ? real.ONE : real.ZERO));
+  const slopeOf = partial(leaf);
   const parts = nodesOf([expr]).map((each) => (COMPARISONS.has(each.op) ? real.sub(each.args[0], each.args[1]) : each));
   const roots = parts.flatMap((part) => {
     const slope = slopeOf(part);

@@ -1,11 +1,12 @@
 // How far the sources of a field that is still all zeros have risen towards their own peaks.
+import { partial } from '../../kernels/expr/derivative.js';
 import { Intervals, mostOf, type Term } from '../../kernels/expr/interval.js';
 import { type Expr, memoised } from '../../kernels/expr/node.js';
 import * as real from '../../kernels/expr/real.js';
 import type { Box } from '../../kernels/space.js';
 import { TIME } from '../model/calculus.js';
 import { extremesOf } from './extremes.js';
-import { resolutionAt, type Signal, type Span, slopeInTime } from './signal.js';
+import { resolutionAt, type Signal, type Span } from './signal.js';
 import { holdsField, isSum, isTimed } from './terms.js';
 
 /** Past this many, the terms of a product of sums count as one that is always on. */
@@ -47,7 +48,7 @@ export class Rise {
     private readonly span: Span,
   ) {
     this.term = this.intervals.termOf(real.abs(signal.expr));
-    this.slope = this.intervals.termOf(real.abs(slopeInTime()(signal.expr)));
+    this.slope = this.intervals.termOf(real.abs(partial(TIME)(signal.expr)));
     const { value: size, time, node } = extremesOf({ ...signal, expr: this.term.expr }, span).most;
     let width = resolutionAt(time, span);
     while (time - width > span.from && this.largest(time - width, time - width, node) > size / 2) width *= 2;

@@ -1,9 +1,6 @@
 // What a scan is given: expressions of time and position alone, and a span.
-import { derivative } from '../../kernels/expr/derivative.js';
 import type { Expr } from '../../kernels/expr/node.js';
-import { ONE, ZERO } from '../../kernels/expr/real.js';
 import { AXES, type Box, hasAxis, triple } from '../../kernels/space.js';
-import { TIME } from '../model/calculus.js';
 
 export interface Signal {
   /** In the scalar `t`, and in the indices and arrays of a mesh. */
@@ -20,8 +17,6 @@ export interface Span {
 /** Times closer than this count as one: about fifty roundings, but near 0 no less than a share of the span. */
 export const resolutionAt = (time: number, { from, to }: Span): number =>
   1e-14 * Math.max(Math.abs(time), 1e-9 * (to - from));
-
-export const slopeInTime = (): ((expr: Expr) => Expr) => derivative((leaf) => (leaf === TIME ? ONE : ZERO));
 
 /** Those of `axes` along which a box has several nodes. */
 export const wideAxes = ({ from, to }: Box, axes: number): number =>

@@ -1,11 +1,13 @@
 // Whether a step could pass over a feature of a signal unseen. Sums and low powers hide nothing from the samples that
 // a step takes. The other functions can, if their argument moves far: so each limits that move, unless it is flat there.
+import { partial } from '../../kernels/expr/derivative.js';
 import { Intervals, leastOf, mostOf, type Term } from '../../kernels/expr/interval.js';
+import { isStepped } from '../../kernels/expr/operations.js';
 import type { Box } from '../../kernels/space.js';
 import { TIME } from '../model/calculus.js';
 import { extremesOf } from './extremes.js';
-import { halvesOf, type Signal, type Span, slopeInTime, wideAxes } from './signal.js';
-import { isCrease, isStepped } from './switches.js';
+import { halvesOf, type Signal, type Span, wideAxes } from './signal.js';
+import { isCrease } from './switches.js';
 
 /** How far a step may move the argument of an exponential, and that of a sine or an edge. */
 const [E_FOLDS, RADIANS] = [4, 2];
@@ -26,7 +28,7 @@ export type Confirm = (suspect: Signal, range: number) => boolean;
 
 export class Smoothness {
   private readonly intervals = new Intervals(TIME);
-  private readonly slopeOf = slopeInTime();
+  private readonly slopeOf = partial(TIME);
   private readonly ranges = new Map<Term, number>();
   private readonly culprits = new Map<Term, Term | undefined>();
   private readonly root: Term;

@@ -1,7 +1,9 @@
 // The times at which a signal jumps or has a kink, at any node. Spans in which interval arithmetic decides every
 // condition hold none, and the others are halved down to neighbouring numbers, so no pulse is too short to be found.
+
 import { Intervals, type Term } from '../../kernels/expr/interval.js';
 import { nodesOf } from '../../kernels/expr/node.js';
+import { isStepped } from '../../kernels/expr/operations.js';
 import type { Box } from '../../kernels/space.js';
 import { TIME } from '../model/calculus.js';
 import { halvesOf, resolutionAt, type Signal, type Span, wideAxes } from './signal.js';
@@ -12,7 +14,6 @@ export interface Switch {
   readonly after: number;
 }
 
-const STEPPED = new Set(['less', 'lessEqual', 'equal', 'floor']);
 const KINKED = new Set(['abs', 'min', 'max']);
 /** Boxes that are followed at once. More would be as many steps, on a grid of more nodes than that. */
 const MOST_BOXES = 1 << 20;
@@ -24,7 +25,6 @@ const PATIENCE = 40000;
 /** Shares of the span: the longest that is so judged, and the longest that leaves no doubt. */
 const [MOST_BLUR, HARMLESS_BLUR] = [1 / 4096, 1e-6];
 
-export const isStepped = ({ op }: { op: string }): boolean => STEPPED.has(op);
 /** A kink on several axes may pass each node at a time of its own. That is too many to land on, so it counts as smooth. */
 export const isCrease = ({ op, expr: { axes } }: Term): boolean => KINKED.has(op) && (axes & (axes - 1)) !== 0;
 const isKink = (term: Term): boolean => KINKED.has(term.op) && !isCrease(term);

@@ -1,4 +1,4 @@
-// Beams that were once wrong without a word, against closed forms, on any device.
+// Beams that are easy to get silently wrong, against closed forms, on any device.
 import { expect } from 'vitest';
 import type { BeamElement, BeamModel } from '../../src/optics/model/types.js';
 import { findModes } from '../../src/optics/modes/find-modes.js';

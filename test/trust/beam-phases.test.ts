@@ -1,16 +1,12 @@
 // What a medium that varies across the beam may get wrong, and the like cases that must stay quiet.
-import { deepStrictEqual } from 'node:assert';
-import { join } from 'node:path';
+
 import { describe, expect, test } from 'vitest';
 import type { BeamElement } from '../../src/optics/model/types.js';
-import { setUp } from '../../src/run/simulation.js';
-import { Checkpoint } from '../../src/store/checkpoint-reader.js';
-import { writeCheckpoint } from '../../src/store/checkpoint-writer.js';
 import { FIBRE, K0, modelOf, type Overrides, relative, run } from '../optics/support.js';
-import { emptyFolder } from '../support/command.js';
 import { CPU64 } from '../support/devices.js';
 import { GUIDE, intensityAt, medium, PLANE_WAVE, pointsForEdge, space } from './beam-answers.js';
 import { driftOf, MULTIMODE, PLATE, phaseError, TWO_BEAMS, testBeamPhases, WIDE_GUIDE } from './beam-phases.js';
+import { expectSameWhenResumed } from './beam-resumption.js';
 
 testBeamPhases(CPU64);
 
@@ -164,22 +160,5 @@ test.each<[string, Overrides, RegExp]>([
   ],
   ['a plate', PLATE, /hard edge/],
 ])('a run that is resumed in %s keeps every bit and warning', async (_, beam, warning) => {
-  const [model, file] = [modelOf(beam), join(emptyFolder(), 'checkpoint.bin')];
-  const outcome = async (isBroken: boolean): Promise<object> => {
-    let simulation = await setUp(model);
-    for (const steps of beam === PLATE ? [1, 3] : [1000]) {
-      await simulation.advance({ steps });
-      if (!isBroken) continue;
-      await writeCheckpoint(file, simulation, { model: '' });
-      simulation.dispose();
-      simulation = await setUp(model);
-      await new Checkpoint(file, '').loadInto(simulation, false);
-    }
-    await simulation.advance();
-    const { fields, summary } = await simulation.result();
-    simulation.dispose();
-    expect(summary.warnings.join()).toMatch(warning);
-    return { fields, warnings: summary.warnings };
-  };
-  deepStrictEqual(await outcome(true), await outcome(false));
+  await expectSameWhenResumed(modelOf(beam), beam === PLATE ? [1, 3] : [1000], warning);
 });

@@ -1,13 +1,11 @@
 // Glass beside air, hard edges, strong guides, and the warnings that must stay quiet.
-import { deepStrictEqual } from 'node:assert';
-import { join } from 'node:path';
+
 import ndarray from 'ndarray';
 import { describe, expect, test } from 'vitest';
 import type { BeamElement } from '../../src/optics/model/types.js';
 import { findModes } from '../../src/optics/modes/find-modes.js';
 import { setUp } from '../../src/run/simulation.js';
 import { Checkpoint } from '../../src/store/checkpoint-reader.js';
-import { writeCheckpoint } from '../../src/store/checkpoint-writer.js';
 import {
   errorFrom,
   FIBRE,
@@ -19,7 +17,6 @@ import {
   run,
   throughMatrix,
 } from '../optics/support.js';
-import { emptyFolder } from '../support/command.js';
 import { CPU64 } from '../support/devices.js';
 import {
   branching,
@@ -35,6 +32,7 @@ import {
   space,
   testBeamAnswers,
 } from './beam-answers.js';
+import { expectSameWhenResumed } from './beam-resumption.js';
 
 testBeamAnswers(CPU64);
 
@@ -116,24 +114,7 @@ describe('each medium diffracts at its own index', () => {
       medium(2e-3, '1.5 - 1e5*x^2', { steps: 20 }),
       medium(2e-3, '1 + 100*z + 0.1*(abs(z - 0.33 mm) < 1 um)'),
     ];
-    const [model, file] = [modelOf({ ...SLAB, path }), join(emptyFolder(), 'checkpoint.bin')];
-    const outcome = async (isBroken: boolean): Promise<object> => {
-      let simulation = await setUp(model);
-      for (const steps of [7, 20]) {
-        await simulation.advance({ steps });
-        if (!isBroken) continue;
-        await writeCheckpoint(file, simulation, { model: '' });
-        simulation.dispose();
-        simulation = await setUp(model);
-        await new Checkpoint(file, '').loadInto(simulation, false);
-      }
-      await simulation.advance();
-      const { fields, summary } = await simulation.result();
-      simulation.dispose();
-      expect(summary.warnings.join()).toMatch(/hard edge/);
-      return { fields, warnings: summary.warnings };
-    };
-    deepStrictEqual(await outcome(true), await outcome(false));
+    await expectSameWhenResumed(modelOf({ ...SLAB, path }), [7, 20], /hard edge/);
   });
 });
 

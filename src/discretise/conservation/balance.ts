@@ -1,6 +1,8 @@
 // Recognises an equation as a balance law, however it is spelled: its rate is weight·div(flux) + source.
+
 import * as z from '../../../kernels/expr/complex.js';
 import { type Expr, nodesOf } from '../../../kernels/expr/node.js';
+import { isStepped } from '../../../kernels/expr/operations.js';
 import * as real from '../../../kernels/expr/real.js';
 import type { Axis } from '../../model/grid.js';
 import type { Analysis } from '../analysis.js';
@@ -30,7 +32,6 @@ export interface Balance {
   readonly inFluxForm: z.Complex;
 }
 
-const COMPARISONS = new Set(['less', 'lessEqual', 'equal', 'floor']);
 /** Every subset of so many terms is tried. */
 const MOST_LIKE_TERMS = 6;
 
@@ -71,9 +72,7 @@ export class Balances {
     const { problem, survey, mesh } = this.analysis;
     const { isKnown } = this.identities;
     const nodes = nodesOf(z.parts(value));
-    const switches = nodes.filter(
-      (each) => COMPARISONS.has(each.op) && (!isKnown(each) || variesAlong(axis, z.complex(each))),
-    );
+    const switches = nodes.filter((each) => isStepped(each) && (!isKnown(each) || variesAlong(axis, z.complex(each))));
     if (switches.some((each) => !isKnown(each) || problem.findings.jumps.has(each))) return true;
     // The rest come from differentiating abs, min and max, which smooth functions such as tanh hold too.
     const coefficients = nodes.flatMap((each) => (isKnown(each) ? [] : each.args.filter(isKnown)));
@@ -145,8 +144,9 @@ export class Balances {
     const { identities } = this;
     const weight = productOf({ coefficient: real.ONE, powers: factors });
     if (!this.isFinite(z.complex(weight))) return undefined;
+    const whole = this.withCurvedFluxes(rate);
     const [differential, pointwise] = (['differential', 'pointwise'] as const).map((which) =>
-      z.mapParts(this.withCurvedFluxes(rate), (part) => identities.split(part)[which]),
+      z.mapParts(whole, (part) => identities.split(part)[which]),
     );
     const core = this.scaled(differential, factors, -1);
     const fluxes = new Map<Axis, z.Complex>();

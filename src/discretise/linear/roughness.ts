@@ -58,6 +58,9 @@ export function decayRate(scheme: Scheme, splitting: Splitting): number {
   );
 }
 
+/** Enough for every mode, given the step times D/spacing². */
+export const halvingsToDamp = (stiffest: number): number => (stiffest > 1 ? Math.ceil(Math.log2(6 * stiffest)) : 0);
+
 /** How often the start of a step must be halved for diffusion to damp the state's detail; 0 if it is smooth. */
 export async function halvingsNeeded(
   scheme: Scheme,
@@ -85,5 +88,5 @@ export async function halvingsNeeded(
   ]);
   // Above 2, the amplification is negative. On a fine grid, a smooth mode can be that stiff with tiny differences.
   const isSmoothAndStiff = change > 2 * spread || (fine > 2 * change && change * (change / fine) > SLIGHT * spread);
-  return plain > 2 * change || (isSmoothAndStiff && spread > 0) ? Math.ceil(Math.log2(6 * stiffest)) : 0;
+  return plain > 2 * change || (isSmoothAndStiff && spread > 0) ? halvingsToDamp(stiffest) : 0;
 }

@@ -1,8 +1,10 @@
 // Averages a function over the cells that its jumps cross, so that results do not depend on where the nodes fall.
 // Elsewhere it keeps its values at the nodes, which is what a scheme of order 4 wants.
+
 import * as z from '../../../kernels/expr/complex.js';
 import { forEachRow } from '../../../kernels/expr/evaluate.js';
 import { type Expr, nodesOf, Uses } from '../../../kernels/expr/node.js';
+import { isStepped } from '../../../kernels/expr/operations.js';
 import * as real from '../../../kernels/expr/real.js';
 import { stridesOf, type Triple } from '../../../kernels/space.js';
 import { addCurvature } from './dispersion.js';
@@ -10,7 +12,6 @@ import { arrayAlong, fromArrays, type Planes, tabulate, type Window } from './wi
 
 export type Averaging = 'plain' | 'sharpened' | 'diffracting';
 
-const JUMPS = new Set(['less', 'lessEqual', 'equal', 'floor']);
 /** Fibonacci lattices, as [points, stride]. No two points share an x or a y, so straight edges are placed finely. */
 const LATTICES = [
   [4181, 2584],
@@ -135,7 +136,7 @@ function removeRipple(plane: Float64Array, marked: Uint8Array, window: Window): 
  * light will travel on.
  */
 export function cellAverage(value: z.Complex, window: Window, kind: Averaging): z.Complex {
-  const jumps = nodesOf(z.parts(value)).filter(({ op, uses }) => JUMPS.has(op) && uses & Uses.variable);
+  const jumps = nodesOf(z.parts(value)).filter((each) => isStepped(each) && each.uses & Uses.variable);
   if (jumps.length === 0) return value;
   const { shape } = window.mesh;
   const crossed = crossedCells(jumps, window);

@@ -18,6 +18,13 @@ export const acrossWindow = ({ axes }: Window, count: number): Points =>
     axes.map(({ from, to }) => Array.from({ length: count }, (_, at) => from + ((to - from) * at) / (count - 1))),
   );
 
+/** The rim, or its points moved inwards to a share of their distance. */
+export function rimOf(window: Window, share = 1): Points {
+  const isOut = (x: number, at: number): boolean => Math.abs(x) > 0.99 * window.axes[at].to;
+  const rim = acrossWindow(window, 5).filter((point) => point.some(isOut));
+  return rim.map((point) => point.map((x, at) => (isOut(x, at) ? share * x : x)));
+}
+
 /** The expression with the points along the last slot. An array is read at the nearest node. */
 export function atPoints(value: Expr, { axes }: Window, points: Points): Expr {
   const inside = points.map((point) => axes.map(({ from, to }, at) => Math.max(from, Math.min(to, point[at]))));

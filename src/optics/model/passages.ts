@@ -1,10 +1,12 @@
 // Where a body with slanted or curved faces passes the nodes. Each node enters and leaves it at distances of its own, too
 // many to end steps on, so the steps there are kept shorter than the body instead.
+
 import { type Expr, memoised } from '../../../kernels/expr/node.js';
+import { isStepped } from '../../../kernels/expr/operations.js';
 import * as real from '../../../kernels/expr/real.js';
 import { switchingNodes } from '../../scan/equal-steps.js';
 import type { Signal, Span } from '../../scan/signal.js';
-import { isStepped, SwitchSearch } from '../../scan/switches.js';
+import { SwitchSearch } from '../../scan/switches.js';
 import { isTimed } from '../../scan/terms.js';
 
 export interface Passage extends Span {

@@ -94,10 +94,7 @@ export class Crossing {
 
   /** The index at which the beam diffracts where it now is. */
   get index(): number {
-    const { medium, reference, stage, distance } = this;
-    return reference.follows
-      ? follower(medium, stage.reader.window, stage.measures.spreads)(distance)
-      : reference.index;
+    return this.indexAt(this.distance);
   }
 
   /** Takes a batch of at most `most` steps, no further than `limit`. Returns their number, and if a sample is due. */
@@ -161,13 +158,10 @@ export class Crossing {
 
   /** The layer that ends here, if one does and its light may have got out of step. */
   get crossed(): Crossed | undefined {
-    const { medium, reference, stage } = this;
+    const { medium, reference } = this;
     const layer = reference.isRaylike ? undefined : this.layerThat('to');
     if (!layer) return undefined;
-    const middle = (layer.from + layer.to) / 2;
-    const index = reference.follows
-      ? follower(medium, stage.reader.window, stage.measures.spreads)(middle)
-      : reference.index;
+    const index = this.indexAt((layer.from + layer.to) / 2);
     return { medium, layer, index, isByPath: reference.follows, key: this.course.name };
   }
 
@@ -176,6 +170,13 @@ export class Crossing {
     const { medium, reference } = this;
     const isPlain = !variesAlongZ(medium) && medium.indices.every(isReal) && medium.range[1] > medium.range[0];
     return isPlain && this.letsLightGo && !reference.isRaylike;
+  }
+
+  private indexAt(distance: number): number {
+    const { medium, reference, stage } = this;
+    return reference.follows
+      ? follower(medium, stage.reader.window, stage.measures.spreads)(distance)
+      : reference.index;
   }
 
   private layerThat(end: keyof Span): Span | undefined {

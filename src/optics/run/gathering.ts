@@ -3,7 +3,7 @@
 import * as z from '../../../kernels/expr/complex.js';
 import type { Expr } from '../../../kernels/expr/node.js';
 import * as real from '../../../kernels/expr/real.js';
-import { acrossWindow, type Points, probe } from '../grid/probes.js';
+import { acrossWindow, type Points, probe, rimOf } from '../grid/probes.js';
 import { softened } from '../grid/soften.js';
 import type { Window } from '../grid/window.js';
 import { type Medium, variesAcross, variesAlongZ } from '../model/medium.js';
@@ -15,13 +15,6 @@ const INWARD = [0.98, 0.95, 0.91, 0.86, 0.8];
 /** An optical path is level if it falls by less than this share of its range; a phase, by this many radians. */
 const LEVEL = 1e-3;
 const SLICES = 64;
-
-/** The rim, or its points moved inwards to a share of their distance. */
-function rimOf(window: Window, share = 1): Points {
-  const isOut = (x: number, at: number): boolean => Math.abs(x) > 0.99 * window.axes[at].to;
-  const rim = acrossWindow(window, 5).filter((point) => point.some(isOut));
-  return rim.map((point) => point.map((x, at) => (isOut(x, at) ? share * x : x)));
-}
 
 function maskGathers(value: z.Complex, window: Window): boolean {
   const valuesAt = (share: number): Float64Array[] =>

@@ -4,7 +4,7 @@ import * as real from '../../../kernels/expr/real.js';
 import { formatNumber } from '../../errors.js';
 import { type Memory, rememberContents } from '../../memory.js';
 import { formatLength, formatPair, roundedUp } from '../format.js';
-import { acrossWindow, probe } from '../grid/probes.js';
+import { probe, rimOf } from '../grid/probes.js';
 import type { Window } from '../grid/window.js';
 import { indexAt, type Medium, variesAcross } from '../model/medium.js';
 import type { Reader } from '../model/reader.js';
@@ -42,8 +42,7 @@ export function freeReach(spread: Spread, distance: number, k: number): number {
 export function letsLightGo(medium: Medium, window: Window): boolean {
   const straight = { ...medium, bend: real.ONE };
   if (!variesAcross(straight)) return false;
-  const rim = acrossWindow(window, 5).filter((point) => point.some((x, at) => Math.abs(x) > 0.99 * window.axes[at].to));
-  const inward = rim.map((point) => point.map((x, at) => (Math.abs(x) > 0.99 * window.axes[at].to ? 0.95 * x : x)));
+  const [rim, inward] = [rimOf(window), rimOf(window, 0.95)];
   return [0, 0.5, 1].every((share) => {
     const index = indexAt(medium, share * medium.length);
     const [outer, inner] = [rim, inward].map((points) => probe(index, window, points)(0));

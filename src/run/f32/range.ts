@@ -1,11 +1,13 @@
 // Follows the sizes of the fields through the equations, to find terms that f32 cannot hold. Underflow is silent, and
 // so is overflow in a derivative of the equation, which is dropped like a singular one.
+
 import * as z from '../../../kernels/expr/complex.js';
 import { type Expr, memoised } from '../../../kernels/expr/node.js';
 import * as real from '../../../kernels/expr/real.js';
 import type { Analysis } from '../../discretise/analysis.js';
 import type { Evolution } from '../../discretise/evolution.js';
 import { dependsOnTime } from '../../discretise/mesh.js';
+import { finiteOrZero } from '../../discretise/switches.js';
 import { formatNumber } from '../../errors.js';
 import { TIME } from '../../model/calculus.js';
 
@@ -52,9 +54,7 @@ function boundsFor({ calculus, glance, mesh, problem }: Analysis, sizes: Sizes):
     }
     if (calculus.unknownsIn(z.complex(expr)).length > 0) return undefined;
     // What holds no field is computed in f64.
-    const sampled = mesh.sample(z.complex(real.abs(expr))).re;
-    const { value } = glance.peak(real.select(real.less(sampled, Number.POSITIVE_INFINITY), sampled, 0), mesh.whole);
-    return value;
+    return glance.peak(finiteOrZero(mesh.sample(z.complex(real.abs(expr))).re), mesh.whole).value;
   };
   const bound = memoised<Bound>((expr, recurse) => {
     const leaf = expr.op === 'constant' ? Math.abs(expr.value) : leafSize(expr);
