@@ -1,5 +1,6 @@
 // gpu.js in its WebGPU mode, on the device that the webgpu back end uses.
 import { BackendError, formatBytes } from '../backend.js';
+import { strictFunctions, wgsl } from '../strict-math.js';
 import { openGpu } from '../webgpu/adapter.js';
 import { Queue } from '../webgpu/queue.js';
 import type { Driver, Extent, Store } from './driver.js';
@@ -10,6 +11,9 @@ interface DawnStore extends Store {
   /** What gpu.js takes for the pipelined result of an earlier kernel. */
   readonly handle: object;
 }
+
+/** In the names that gpu.js gives to an argument and to functions. */
+const NATIVES = strictFunctions(wgsl('bitcast<u32>(params.user_zero)', 'fn_'));
 
 const bytesOf = ({ texels, width }: Extent): number => 4 * texels * width;
 
@@ -61,7 +65,7 @@ export async function openDawn(library: Library): Promise<Driver> {
 
     async compile(program) {
       const types = program.inputs.map(() => 'WebGPUBuffer');
-      const kernel = createKernel(instance, library.WebGPUKernel, program, types);
+      const kernel = createKernel(instance, library.WebGPUKernel, program, types, NATIVES);
       kernels.push(kernel);
       // Seeing an output that is large enough, it allocates none.
       kernel.outputBuffer = { size: bytesOf(program.output) };

@@ -37,7 +37,13 @@ export class Device {
       const cause = `the kernel "${label}" reads ${inputs.size} buffers, and gpu.js can bind ${this.driver.mostInputs} here`;
       throw new BackendError('capacity', cause, SMALLER_GRID);
     }
-    const program = { source, helpers: [...helpers], output, inputs: [...inputs.values()], numbers: numbers.length };
+    const program = {
+      source,
+      helpers: [...helpers],
+      output,
+      inputs: [...inputs.values()],
+      numbers: numbers.length + 1,
+    };
     const key = JSON.stringify(program);
     if (!this.compiled.has(key)) this.compiled.set(key, this.driver.compile({ label, ...program }));
     const run = await (this.compiled.get(key) as Promise<Run>);
@@ -48,11 +54,7 @@ export class Device {
         throw new Error(`the kernel "${label}" was described with another layout for ${name}`);
       });
       const target = this.take(output);
-      run(
-        target,
-        bound,
-        numbers.map((name) => scalars[name]),
-      );
+      run(target, bound, [...numbers.map((name) => scalars[name]), 0]);
       return target;
     };
   }

@@ -15,7 +15,7 @@ export interface Store extends Extent {
   read(): Promise<Float32Array>;
 }
 
-/** A gpu.js kernel. Its arguments are stores, then numbers. */
+/** A gpu.js kernel. Its arguments are stores, then numbers. The last is `zero`, for strict-math.ts. */
 export interface Program {
   readonly label: string;
   readonly source: string;

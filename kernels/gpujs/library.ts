@@ -3,6 +3,7 @@
 // Left to itself, a kernel either overwrites one output of its own or allocates a new one at each launch. Ours are
 // told where to write, through fields that gpu.js does not document: hence the exact version in package.json.
 import { BackendError } from '../backend.js';
+import type { StrictFunction } from '../strict-math.js';
 import type { Program } from './driver.js';
 
 export interface GpuJsKernel {
@@ -80,6 +81,7 @@ export function createKernel<Kernel extends GpuJsKernel>(
   expected: KernelClass<Kernel>,
   program: Program,
   inputTypes: readonly string[],
+  natives: readonly StrictFunction[],
 ): Kernel {
   const refuse = (reason?: string | null): never => {
     const cause = `gpu.js dropped to its CPU mode for the kernel "${program.label}"${reason ? `: ${reason}` : ''}`;
@@ -93,6 +95,12 @@ export function createKernel<Kernel extends GpuJsKernel>(
     functions: program.helpers.map((source) => ({
       source,
       settings: { argumentTypes: ['Number'], returnType: 'Number' },
+    })),
+    nativeFunctions: natives.map(({ name, parameters, source }) => ({
+      name,
+      source,
+      argumentTypes: Object.fromEntries(parameters.map((parameter) => [parameter, 'Number'])),
+      returnType: 'Number',
     })),
     pipeline: true,
     precision: 'single',

@@ -1,7 +1,7 @@
 // A pass is one gpu.js kernel: it fills a new store from expressions of other stores.
 import type { Layout } from '../backend.js';
 import { type Expr, loadsOf, nodesOf } from '../expr/node.js';
-import { scalar, ZERO } from '../expr/real.js';
+import { ZERO } from '../expr/real.js';
 import { volume } from '../space.js';
 import { extentOf } from './driver.js';
 import type { Placement, Position } from './position.js';
@@ -27,9 +27,6 @@ export interface Pass {
   readonly only?: { readonly where: Expr; readonly otherwise: readonly Expr[] };
   readonly fold?: Fold;
 }
-
-/** A fold needs this number. A compiler that could see its value might assume that every float is below it. */
-export const FINITE_LIMIT = { finiteLimit: 3.4028234663852886e38 };
 
 function tally(exprs: readonly Expr[]): Map<Expr, number> {
   const counts = new Map<Expr, number>();
@@ -67,10 +64,9 @@ function printFold(printer: Printer, scope: Scope, value: Expr, { combine, posit
   lines.push(`node = ${printer.value(first, scope)};`, 'let total = 0;', 'let least = 0;');
   lines.push(`for (let turn = 0; turn < ${Math.ceil(count / step)}; turn++) {`, `if (node < ${count}) {`);
   lines.push(
-    `const term = ${printer.value(value, { position, names: new Map() })};`,
-    `const screened = term < ${printer.value(scalar('finiteLimit'), scope)} ? term : -1;`,
-    'least = Math.min(least, screened);',
-    combine === 'sum' ? 'total += screened;' : 'total = Math.max(total, screened);',
+    `const term = screened(${printer.value(value, { position, names: new Map() })});`,
+    'least = Math.min(least, term);',
+    combine === 'sum' ? 'total += term;' : 'total = Math.max(total, term);',
   );
   lines.push('}', `node += ${step};`, '}', 'return least < 0 ? least : total;');
 }

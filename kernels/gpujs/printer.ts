@@ -1,12 +1,11 @@
 // Prints expressions in the JavaScript that gpu.js compiles. Every name is made here: only numbers and operations
 // come from a model.
-import type { Expr, Load } from '../expr/node.js';
+import { type Expr, type Load, Uses } from '../expr/node.js';
 import type { Operation } from '../expr/operations.js';
 import { volume } from '../space.js';
+import { plainOperation, strictOperation, type Templates } from '../strict-math.js';
 import type { Extent } from './driver.js';
 import { NODE, type Placement, type Position } from './position.js';
-
-type Templates = Partial<Record<Operation, (a: string, b: string, c: string) => string>>;
 
 const NESTING: Templates = {
   add: (a, b) => `(${a} + ${b})`,
@@ -31,9 +30,15 @@ const STANDING_ALONE: Templates = {
   exponent: (a) => `exponentOf(${a})`,
 };
 
+const TEMPLATES: Templates = { ...NESTING, ...STANDING_ALONE };
+
+/** Arithmetic on the numbers of nodes is exact in any order. */
+const isOnNodeNumbers = ({ uses, axes }: Expr): boolean =>
+  !(uses & Uses.load) && (axes !== 0 || (uses & Uses.variable) !== 0);
+
 const ladder = (rung: (bits: number) => string): string => [64, 32, 16, 8, 4, 2, 1].map(rung).join('\n');
 
-/** gpu.js cannot reach the bits of a float, and a shader's pow and log2 are not exact. */
+/** A shader's pow and log2 are not exact. */
 const HELPERS: Partial<Record<Operation, string>> = {
   twoTo: `function twoTo(k) {
 let rest = Math.abs(k);
@@ -82,7 +87,7 @@ export class Printer {
 
   get source(): string {
     const inputs = [...this.inputs].map((_, at) => `a${at}`);
-    return `function (${[...inputs, ...this.numbers.map((_, at) => `s${at}`)]}) {\n${this.lines.join('\n')}\n}`;
+    return `function (${[...inputs, ...this.numbers.map((_, at) => `s${at}`), 'zero']}) {\n${this.lines.join('\n')}\n}`;
   }
 
   /** Code for the value of `expr`, after adding the statements that it needs. */
@@ -98,11 +103,9 @@ export class Printer {
     if (known) return known;
     if (expr.op === 'load') return this.load(expr, scope);
     const op = expr.op as Operation;
-    const template = NESTING[op] ?? STANDING_ALONE[op];
-    if (!template) throw new Error(`${op} was not expanded`);
     if (HELPERS[op]) this.helpers.add(HELPERS[op]);
-    const [a, b, c] = expr.args.map((arg) => this.value(arg, scope));
-    const code = template(a, b, c);
+    const args = expr.args.map((arg) => this.value(arg, scope));
+    const code = (isOnNodeNumbers(expr) ? plainOperation : strictOperation)(expr, args, TEMPLATES);
     const nests = op in NESTING && this.usedOnce.has(expr) && code.length < LONGEST_NESTED;
     return nests ? code : this.declare(expr, code, scope);
   }

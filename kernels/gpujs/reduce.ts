@@ -6,7 +6,7 @@ import { extent, volume, wholeBox } from '../space.js';
 import { GpuJsBuffer } from './buffer.js';
 import type { Device } from './device.js';
 import type { Operands } from './operands.js';
-import { FINITE_LIMIT, type Pass } from './pass.js';
+import type { Pass } from './pass.js';
 import { NODE, Position, placed } from './position.js';
 
 const SLOTS = 128;
@@ -63,8 +63,8 @@ export class Reductions {
       if (this.waiting.slots === SLOTS) this.download().catch(() => {});
       const batch = this.waiting;
       const slotStart = SLOT_LENGTH * batch.slots++;
-      const folded = overNodes(operands.stores(bound), { ...operands.numbers(scalars), ...FINITE_LIMIT });
-      results.replace(intoSlot({ partials: folded, results: results.store }, { slotStart, ...FINITE_LIMIT }));
+      const folded = overNodes(operands.stores(bound), operands.numbers(scalars));
+      results.replace(intoSlot({ partials: folded, results: results.store }, { slotStart }));
       device.recycle(folded);
       return async () => {
         const slot = (await (batch.download ?? this.download())).subarray(slotStart, slotStart + SLOT_LENGTH);

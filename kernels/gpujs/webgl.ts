@@ -1,5 +1,6 @@
 // gpu.js in its WebGL 2 mode, on a context of our own.
 import { BackendError } from '../backend.js';
+import { glsl, strictFunctions } from '../strict-math.js';
 import { type Driver, type Extent, type Program, type Run, SMALLER_GRID, type Store } from './driver.js';
 import { buildFailure, createKernel, type Instance, type Library, type WebGlKernel } from './library.js';
 import { closeWebGl, createWebGl, type WebGl } from './webgl-context.js';
@@ -8,6 +9,9 @@ interface TextureStore extends Store {
   /** What gpu.js takes for the pipelined result of a kernel. */
   readonly handle: { texture: WebGLTexture };
 }
+
+/** gpu.js prefixes the name of an argument. */
+const NATIVES = strictFunctions(glsl('floatBitsToUint(user_zero)'));
 
 const typeOf = ({ width }: Extent): string => `ArrayTexture(${width})`;
 
@@ -77,7 +81,7 @@ class WebGlDriver implements Driver {
 
   async compile(program: Program): Promise<Run> {
     const { gl } = this;
-    const kernel = createKernel(this.instance, this.library.WebGL2Kernel, program, program.inputs.map(typeOf));
+    const kernel = createKernel(this.instance, this.library.WebGL2Kernel, program, program.inputs.map(typeOf), NATIVES);
     this.kernels.push(kernel);
     // Seeing an output, it allocates none; and of its inputs it needs only the sizes.
     kernel.texture = { texture: null };

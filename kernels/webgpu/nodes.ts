@@ -44,13 +44,12 @@ export function reduceLaunch(box: Box, slot: number, workPerNode: number): Launc
   return boxLaunch(box, [Math.min(PARTIALS, Math.ceil(volume(extent(box)) / THREADS)), 1], slot, workPerNode);
 }
 
-/** A shader may assume that no number is NaN, so one is found by its bits and passed on as −1. */
+/** A value that is not finite is passed on as −1. */
 export function printReduce(printer: Printer, combine: 'sum' | 'max', value: Expr): string {
   return `${NODE_OF}
 var<workgroup> partial: array<f32, ${THREADS}>;
 fn combine(a: f32, b: f32) -> f32 {
-  let broken = (bitcast<u32>(b) & 0x7f800000u) == 0x7f800000u || a < 0f || b < 0f;
-  return select(${combine === 'sum' ? 'a + b' : 'max(a, b)'}, -1f, broken);
+  return select(${combine === 'sum' ? 'screened(a + b)' : 'max(a, b)'}, -1f, min(a, b) < 0f);
 }
 @compute @workgroup_size(${THREADS})
 fn main(
@@ -63,7 +62,7 @@ fn main(
     let at = nodeOf(flat);
     var value: f32;
     ${printer.assign(['value'], [value])}
-    total = combine(total, value);
+    total = combine(total, screened(value));
   }
   partial[thread] = total;
   for (var half = ${THREADS / 2}u; half > 0u; half /= 2u) {

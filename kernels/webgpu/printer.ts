@@ -1,8 +1,8 @@
 // Prints expressions as WGSL. Every name in a shader is made here or in the kernels: none comes from a user.
 import type { Layout } from '../backend.js';
 import { type Expr, type Load, memoised } from '../expr/node.js';
-import type { Operation } from '../expr/operations.js';
 import { AXES, stridesOf, type Triple, volume, wrap } from '../space.js';
+import { strictOperation, type Templates } from '../strict-math.js';
 
 /** Where a named buffer lies: in which binding, and from which float. */
 export interface Placement extends Layout {
@@ -12,17 +12,12 @@ export interface Placement extends Layout {
   readonly isPacked?: boolean;
 }
 
-const TEMPLATES: Partial<Record<Operation, (a: string, b: string, c: string) => string>> = {
+const TEMPLATES: Templates = {
   add: (a, b) => `${a} + ${b}`,
   sub: (a, b) => `${a} - ${b}`,
   mul: (a, b) => `${a} * ${b}`,
   div: (a, b) => `${a} / ${b}`,
   neg: (a) => `-${a}`,
-  min: (a, b) => `min(${a}, ${b})`,
-  max: (a, b) => `max(${a}, ${b})`,
-  less: (a, b) => `f32(${a} < ${b})`,
-  lessEqual: (a, b) => `f32(${a} <= ${b})`,
-  equal: (a, b) => `f32(${a} == ${b})`,
   select: (condition, yes, no) => `select(${no}, ${yes}, ${condition} != 0f)`,
   abs: (a) => `abs(${a})`,
   floor: (a) => `floor(${a})`,
@@ -81,12 +76,10 @@ export class Printer {
     return ['{', ...[...names].map(([code, name]) => `let ${name} = ${code};`), ...statements, '}'].join('\n');
   }
 
-  code(expr: Expr, [a, b, c]: string[] = []): string {
+  code(expr: Expr, args: string[] = []): string {
     if (expr.op === 'variable') return expr.name;
     if (expr.op === 'load') return this.element(expr);
     if (expr.op === 'scalar') return `launch.uniforms[${Number(expr.name) >> 2}][${Number(expr.name) & 3}]`;
-    const template = TEMPLATES[expr.op as Operation];
-    if (!template) throw new Error(`${expr.op} was not expanded`);
-    return template(a, b, c);
+    return strictOperation(expr, args, TEMPLATES);
   }
 }

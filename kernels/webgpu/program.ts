@@ -3,11 +3,13 @@ import { BackendError, type Bindings, type Layout } from '../backend.js';
 import type { Scalars } from '../expr/evaluate.js';
 import type { Hoister } from '../hoist.js';
 import type { Triple } from '../space.js';
+import { strictFunctions, wgsl } from '../strict-math.js';
 import { floatsOf, type GpuBuffer, PackedTable } from './buffer.js';
 import { type Placement, Printer } from './printer.js';
 import { type Dispatch, INTEGER_ARGUMENTS, type Queue } from './queue.js';
 
 const COMPUTE_STAGE = 4;
+const STRICT_FUNCTIONS = strictFunctions(wgsl('launch.zero'));
 
 export type Launch = Pick<Dispatch, 'groups' | 'work' | 'integers'>;
 export type Launcher = (buffers: Bindings, scalars: Scalars, launches: readonly Launch[]) => void;
@@ -65,14 +67,16 @@ export async function compile(queue: Queue, program: Program): Promise<Launcher>
   }
 
   const uniformVectors = Math.max(1, Math.ceil(hoister.uniforms.length / 4));
+  const body = program.print(new Printer(program.shape, placements));
   const code = [
-    `struct Launch { first: vec4<u32>, second: vec4<u32>, uniforms: array<vec4<f32>, ${uniformVectors}> }`,
+    `struct Launch { first: vec4<u32>, second: vec4<u32>, zero: u32, uniforms: array<vec4<f32>, ${uniformVectors}> }`,
     '@group(0) @binding(0) var<uniform> launch: Launch;',
     ...bindings.map(
       ({ name, type, writable }, at) =>
         `@group(0) @binding(${at + 1}) var<storage, ${writable ? 'read_write' : 'read'}> ${name}: ${type};`,
     ),
-    program.print(new Printer(program.shape, placements)),
+    ...STRICT_FUNCTIONS.filter(({ name }) => body.includes(`${name}(`)).map(({ source }) => source),
+    body,
   ].join('\n');
   const kinds: GPUBufferBindingLayout[] = [
     { type: 'uniform', hasDynamicOffset: true },

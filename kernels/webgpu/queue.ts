@@ -24,8 +24,8 @@ export interface Dispatch {
   readonly floats: ArrayLike<number>;
 }
 
-/** A launch's arguments are this many u32, then its uniforms. */
-export const INTEGER_ARGUMENTS = 8;
+/** A launch's arguments are this many u32, then its uniforms. Eight are its own; the rest are zero, for strict-math.ts. */
+export const INTEGER_ARGUMENTS = 12;
 
 /** One device serves every run, so it is listened to once. */
 const losses = new WeakMap<GPUDevice, BackendError | undefined>();
@@ -85,7 +85,7 @@ export class Queue {
       this.batch = { encoder, pass: encoder.beginComputePass(), bytes: 0, work: 0 };
     }
     const { batch } = this;
-    this.integers.set(integers, batch.bytes / 4);
+    this.integers.fill(0, batch.bytes / 4, batch.bytes / 4 + INTEGER_ARGUMENTS).set(integers, batch.bytes / 4);
     this.floats.set(floats, batch.bytes / 4 + INTEGER_ARGUMENTS);
     batch.pass.setPipeline(pipeline);
     batch.pass.setBindGroup(0, bindGroup, [batch.bytes]);

@@ -7,10 +7,15 @@ import { AXES, type Box, extent, triple, volume } from '../space.js';
 export const WORK_PER_SUBMISSION = 2 ** 33;
 /** At that rate, what a float from memory costs at 12 GB/s. */
 const ACCESS_WORK = 16;
+/** An operation, and the XOR that makes its result opaque. */
+const OPERATION_WORK = 2;
 
 /** Of evaluating `exprs` at one node, and moving `moved` more floats to or from memory. */
 export function workOf(exprs: readonly Expr[], moved: number): number {
-  return nodesOf(exprs).reduce((total, { op }) => total + (op === 'load' ? ACCESS_WORK : 1), moved * ACCESS_WORK);
+  return nodesOf(exprs).reduce(
+    (total, { op }) => total + (op === 'load' ? ACCESS_WORK : OPERATION_WORK),
+    moved * ACCESS_WORK,
+  );
 }
 
 /** Cuts a box into parts that each fit in a submission. */

@@ -4,6 +4,7 @@ import { openCpu } from '../../kernels/cpu/backend.js';
 import { solve } from '../../src/index.js';
 import { beam, heat } from '../gpujs/models.js';
 import { largestGap, WORKLOAD_SHAPE, workload } from '../gpujs/workload.js';
+import { ALL_FAULTS } from '../support/fast-math.js';
 import { valuesOf } from '../support/models.js';
 import { browserTest, openBrowser } from '../support/page.js';
 
@@ -28,6 +29,22 @@ browserTest('the kernels of a coupled step agree with f64', async () => {
   const found = await inPage(async (shape) => linesweep.workload(await linesweep.openGpuJs(shape)), WORKLOAD_SHAPE);
   expect(largestGap(expected.results, found.results)).toBeLessThan(1e-5);
   expect(found.noticedNaN).toBe(true);
+});
+
+browserTest('a fast-math compiler spoils only GLSL that is stripped of its protection', async () => {
+  const faults = await inPage(async () => {
+    const { prototype } = WebGL2RenderingContext;
+    const { shaderSource } = prototype;
+    const found = [];
+    for (const rewrite of [linesweep.fastMath, linesweep.unprotectedFastMath]) {
+      prototype.shaderSource = function (shader, code) {
+        shaderSource.call(this, shader, code.includes('user_zero') ? rewrite(code) : code);
+      };
+      found.push(await linesweep.arithmeticFaults(linesweep.openGpuJs));
+    }
+    return found;
+  });
+  expect(faults).toEqual([[], ALL_FAULTS]);
 });
 
 browserTest('a long heat run agrees with f64, stops making textures, and frees them all', async () => {

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { test } from 'vitest';
+import { test, vi } from 'vitest';
 import { openCpu } from '../../kernels/cpu/backend.js';
 import { openGpuJs } from '../../kernels/gpujs/backend.js';
 import { openGpu } from '../../kernels/webgpu/adapter.js';
@@ -25,6 +25,15 @@ export const gpuTest = testNeeding(
     (error) => error.message,
   ),
 );
+
+/** Until the mocks are restored, every shader passes through `rewrite`. */
+export async function rewriteShaders(rewrite) {
+  const { device } = await openGpu();
+  const { createShaderModule } = Object.getPrototypeOf(device);
+  vi.spyOn(device, 'createShaderModule').mockImplementation((descriptor) =>
+    createShaderModule.call(device, { ...descriptor, code: rewrite(descriptor.code) }),
+  );
+}
 
 export const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
 export const swiftShaderTest = testNeeding(
