@@ -1,8 +1,64 @@
-// Writing that a kill or a power cut cannot leave half done. Node only.
-import { closeSync, fsyncSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+// Writing that a kill or a power cut cannot leave half done, and that outlasts another program's hold on a file.
+// The lint rules keep the functions that are wrapped here out of the rest of the source. Node only.
+import {
+  closeSync,
+  copyFileSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+
+/** What Windows, and a share mounted from it, answer while a virus scanner or an indexer has a file open. */
+const HELD = ['EPERM', 'EACCES', 'EBUSY'];
+const FULL = ['ENOSPC', 'EDQUOT', 'EFBIG'];
+/** In milliseconds, and 5 s in all. */
+const BACK_OFF = [10, 20, 40, 80, 150, 300, 400, 1000, 1000, 1000, 1000];
+
+/** `operation` must be safe to repeat. */
+export function retrying<Value>(operation: () => Value): Value {
+  for (const pause of BACK_OFF) {
+    try {
+      return operation();
+    } catch (error) {
+      if (!HELD.includes(codeOf(error) ?? '')) throw error;
+    }
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+  }
+  return operation();
+}
+
+export const rename = (from: string, to: string): void => retrying(() => renameSync(from, to));
+
+export const copyFile = (from: string, to: string, mode?: number): void => retrying(() => copyFileSync(from, to, mode));
+
+export const openFile = (path: string, flags: string): number => retrying(() => openSync(path, flags));
+
+/** With its parents. Gives the outermost that had to be made. */
+export const makeFolder = (path: string): string | undefined => retrying(() => mkdirSync(path, { recursive: true }));
+
+/** If it is there. */
+export const removeFile = (path: string): void => retrying(() => rmSync(path, { force: true }));
+
+/** With all that is in it. */
+export const removeFolder = (path: string): void => retrying(() => rmSync(path, { recursive: true, force: true }));
+
+export const removeEmptyFolder = (path: string): void => retrying(() => rmdirSync(path));
+
+/** For an error from the operating system. */
+export function remedyFor(error: unknown): string {
+  const code = codeOf(error) ?? '';
+  if (FULL.includes(code)) return 'The disk or your quota is full: free some space.';
+  if (!HELD.includes(code)) return 'Check the disk and your right to it.';
+  return 'Close any program that holds the file, such as a viewer or a virus scanner, and check your right to write there.';
+}
 
 export function writeChunks(path: string, chunks: Iterable<Uint8Array>): void {
-  const descriptor = openSync(path, 'w');
+  const descriptor = openFile(path, 'w');
   try {
     for (const chunk of chunks) writeFileSync(descriptor, chunk);
     fsyncSync(descriptor);
@@ -15,10 +71,10 @@ export function writeChunks(path: string, chunks: Iterable<Uint8Array>): void {
 export function replaceFile(path: string, contents: string | Uint8Array): void {
   const partial = `${path}.partial`;
   try {
-    writeFileSync(partial, contents);
-    renameSync(partial, path);
+    retrying(() => writeFileSync(partial, contents));
+    rename(partial, path);
   } catch (error) {
-    rmSync(partial, { force: true });
+    removeFile(partial);
     throw error;
   }
 }
@@ -27,7 +83,7 @@ export function replaceFile(path: string, contents: string | Uint8Array): void {
 export function flush(path: string, kind: 'file' | 'folder'): void {
   let descriptor: number | undefined;
   try {
-    descriptor = openSync(path, kind === 'file' ? 'r+' : 'r');
+    descriptor = kind === 'file' ? openFile(path, 'r+') : openSync(path, 'r');
     fsyncSync(descriptor);
   } catch (error) {
     // Windows and some network file systems have no such thing for a folder.

@@ -1,8 +1,8 @@
 // Writes a set of files so that a failure leaves the folder's earlier contents as they were. Node only.
-import { accessSync, constants, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdtempSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { ModelError, RunError } from '../errors.js';
-import { writeChunks } from './disk.js';
+import { makeFolder, remedyFor, removeFolder, rename, writeChunks } from './disk.js';
 
 export type FileContents = ReadonlyMap<string, Iterable<Uint8Array>>;
 
@@ -30,23 +30,20 @@ export function writing<Value>(folder: string, work: () => Value): Value {
     return work();
   } catch (error) {
     if (!(error as NodeJS.ErrnoException).syscall) throw error;
-    throw new RunError(
-      `the results could not be written to ${folder}: ${(error as Error).message}`,
-      'Free some space, or choose another folder with --out.',
-    );
+    throw new RunError(`the results could not be written to ${folder}: ${(error as Error).message}`, remedyFor(error));
   }
 }
 
 /** Every file is written in full beside the old ones before any is replaced, and they are replaced in the order given. */
 export function replaceFiles(folder: string, files: FileContents): void {
   writing(folder, () => {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     const staging = mkdtempSync(join(folder, '.writing-'));
     try {
       for (const [name, chunks] of files) writeChunks(join(staging, name), chunks);
-      for (const name of files.keys()) renameSync(join(staging, name), join(folder, name));
+      for (const name of files.keys()) rename(join(staging, name), join(folder, name));
     } finally {
-      rmSync(staging, { recursive: true, force: true });
+      removeFolder(staging);
     }
   });
 }

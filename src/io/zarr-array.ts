@@ -1,9 +1,9 @@
 // One array of a Zarr 2 store, which grows along its first axis. Chunks are not compressed. Node only.
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { FloatArray } from '../../kernels/backend.js';
 import { RunError } from '../errors.js';
-import { flush, replaceFile } from './disk.js';
+import { flush, makeFolder, removeFile, replaceFile } from './disk.js';
 import { bytesOf, floats } from './frame.js';
 
 /** Small entries share a chunk, so that there are few files. Large ones are cut along their own first axis. */
@@ -79,7 +79,7 @@ export class ZarrArray {
 
   writeOpen(piece = 0): void {
     if (!this.open) return;
-    mkdirSync(this.folder, { recursive: true });
+    makeFolder(this.folder);
     replaceFile(this.pathOf(this.length - 1, piece), bytesOf(this.open));
     this.open = undefined;
   }
@@ -121,7 +121,7 @@ export class ZarrArray {
       // The user may have files here; and so may another array, where a file system took their names for one.
       const isChunk = /^\d+(?:\.\d+)*$/.test(stem) && stem.split('.').length === 1 + this.entryShape.length;
       const isLeftOver = isChunk ? isPartial || Number.parseInt(stem, 10) >= chunks : name === '.zarray.partial';
-      if (isLeftOver) rmSync(join(this.folder, name));
+      if (isLeftOver) removeFile(join(this.folder, name));
     }
     const used = (this.length % this.entriesInChunk) * this.nodesInPiece * this.planes;
     if (used > 0) this.open = this.readChunk(this.length - 1, 0).fill(0, used);

@@ -1,10 +1,10 @@
 // Frames in a Zarr 2 store, laid out as xarray expects. Chunks are written before the one file of metadata that
 // counts them, so the store can be read whenever its writer is killed. Node only.
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import ndarray from 'ndarray';
 import { RunError } from '../errors.js';
-import { codeOf, flush, replaceFile } from './disk.js';
+import { codeOf, flush, makeFolder, replaceFile } from './disk.js';
 import { portableNames } from './file-names.js';
 import { bytesOf, type Frame, type FrameSource, planesOf } from './frame.js';
 import { type ArrayMetadata, metadataFor, ZarrArray } from './zarr-array.js';
@@ -74,7 +74,7 @@ export class FrameStore implements FrameSource {
     const { dimensions } = attributes;
     const metadata: Metadata = { '.zgroup': { zarr_format: 2 }, '.zattrs': attributes };
     const declare = (name: string, array: ArrayMetadata, along: readonly string[]): void => {
-      mkdirSync(join(folder, name), { recursive: true });
+      makeFolder(join(folder, name));
       metadata[`${name}/.zarray`] = new ZarrArray(join(folder, name), array).metadata;
       metadata[`${name}/.zattrs`] = { _ARRAY_DIMENSIONS: along };
     };

@@ -1,10 +1,10 @@
 // Changes several files of a folder as one. New files are made aside, a list of renames is written, and then it is
 // carried out. Whoever opens the folder after a kill finishes the list, or drops the new files if there is none.
 // Only our own files are removed or replaced: another that is in the way is kept under a new name.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { ModelError } from '../errors.js';
-import { flush, writeChunks } from '../io/disk.js';
+import { flush, makeFolder, removeFile, removeFolder, rename, retrying, writeChunks } from '../io/disk.js';
 import type { FileContents } from '../io/folder.js';
 import { areAlike, childrenOf, isFolder, isThere, keptName, tellKept } from './files.js';
 
@@ -23,16 +23,17 @@ export function settle(folder: string): void {
     throw new ModelError({ key: '', file: work }, 'linesweep needs this name, and did not write what is there', remedy);
   }
   if (existsSync(list)) {
-    for (const rename of JSON.parse(readFileSync(list, 'utf8')) as string[][]) {
-      const [from, to] = rename.map((name) => join(folder, name));
-      if (!isThere(from) || (isThere(to) && !join(rename[0]).startsWith(join(NEW)))) continue;
-      mkdirSync(dirname(to), { recursive: true });
-      renameSync(from, to);
+    flush(work, 'folder');
+    for (const names of JSON.parse(retrying(() => readFileSync(list, 'utf8'))) as string[][]) {
+      const [from, to] = names.map((name) => join(folder, name));
+      if (!isThere(from) || (isThere(to) && !join(names[0]).startsWith(join(NEW)))) continue;
+      makeFolder(dirname(to));
+      rename(from, to);
     }
     flush(folder, 'folder');
-    rmSync(list);
+    removeFile(list);
   }
-  rmSync(work, { recursive: true, force: true });
+  removeFolder(work);
 }
 
 export class Change {
@@ -48,12 +49,12 @@ export class Change {
     private readonly isOurs: (file: string) => boolean,
   ) {
     this.staging = stagingIn(folder);
-    for (const name of [NEW, OLD]) mkdirSync(join(folder, name), { recursive: true });
+    for (const name of [NEW, OLD]) makeFolder(join(folder, name));
   }
 
   write(files: FileContents): void {
     for (const [name, chunks] of files) {
-      mkdirSync(dirname(join(this.staging, name)), { recursive: true });
+      makeFolder(dirname(join(this.staging, name)));
       writeChunks(join(this.staging, name), chunks);
     }
   }
@@ -117,14 +118,13 @@ export class Change {
     this.move(from, to);
   }
 
+  /** From here on the change holds, and `settle` carries it out. */
   commit(): void {
     if (this.renames.size === 0) return;
     const [partial, list] = [join(this.folder, PARTIAL_LIST), join(this.folder, LIST)];
     writeChunks(partial, [Buffer.from(JSON.stringify([...this.renames]))]);
-    renameSync(partial, list);
-    flush(dirname(list), 'folder');
+    rename(partial, list);
     for (const [kept, name] of this.kept) tellKept(this.folder, name, kept);
-    settle(this.folder);
   }
 
   private childrenOf(name: string): string[] {

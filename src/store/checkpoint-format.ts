@@ -2,10 +2,10 @@
 //
 //   signature | version (u32) | arrays of floats, one after another | index (JSON) | its length (u32) | SHA-256 of all that
 import { createHash } from 'node:crypto';
-import { closeSync, fstatSync, openSync } from 'node:fs';
+import { closeSync, fstatSync } from 'node:fs';
 import type { FloatArray } from '../../kernels/backend.js';
 import type { Box } from '../../kernels/space.js';
-import { readInto } from '../io/disk.js';
+import { openFile, readInto } from '../io/disk.js';
 
 export const SIGNATURE = Buffer.from('linesweep checkpoint');
 export const VERSION = 1;
@@ -80,7 +80,7 @@ export function digestOfStart(descriptor: number, length: number): Buffer {
 }
 
 export function digestOf(path: string): string {
-  const descriptor = openSync(path, 'r');
+  const descriptor = openFile(path, 'r');
   try {
     return digestOfStart(descriptor, fstatSync(descriptor).size).toString('hex');
   } finally {

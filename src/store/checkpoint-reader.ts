@@ -1,10 +1,10 @@
 // Checks a checkpoint, and loads it into a run that has just been set up.
-import { closeSync, existsSync, fstatSync, openSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { DeviceBuffer, FloatArray } from '../../kernels/backend.js';
 import { volume } from '../../kernels/space.js';
 import { ModelError } from '../errors.js';
-import { readInto } from '../io/disk.js';
+import { openFile, readInto } from '../io/disk.js';
 import { bytesOf, floats } from '../io/frame.js';
 import type { Memory, Remembering } from '../memory.js';
 import {
@@ -167,7 +167,7 @@ export class Checkpoint {
   }
 
   private open(path: string): number {
-    if (!this.descriptors.has(path)) this.descriptors.set(path, openSync(path, 'r'));
+    if (!this.descriptors.has(path)) this.descriptors.set(path, openFile(path, 'r'));
     return this.descriptors.get(path) as number;
   }
 

@@ -1,8 +1,9 @@
 // Saves the memory of a run. Fields go to the file a row at a time, with no copy of them on the cpu back end.
 import { createHash } from 'node:crypto';
-import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync, writeFileSync } from 'node:fs';
 import type { DeviceBuffer, DirectView, FloatArray } from '../../kernels/backend.js';
 import { stridesOf } from '../../kernels/space.js';
+import { openFile } from '../io/disk.js';
 import { bytesOf } from '../io/frame.js';
 import type { Memory, Remembering } from '../memory.js';
 import {
@@ -133,7 +134,7 @@ export async function writeCheckpoint(
   run: Remembering<Promise<void>>,
   { model, results }: { model: string; results?: Digests },
 ): Promise<void> {
-  const descriptor = openSync(path, 'w');
+  const descriptor = openFile(path, 'w');
   try {
     const [output, index]: [Output, Index] = [new Output(descriptor), { model, values: {}, planes: {}, files: {} }];
     output.put(SIGNATURE);

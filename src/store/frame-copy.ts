@@ -1,12 +1,12 @@
 // Copies the frames of a run that goes on, so that the originals stay as they are until it has finished.
-import { copyFileSync, linkSync, mkdirSync, readdirSync } from 'node:fs';
+import { linkSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { codeOf } from '../io/disk.js';
+import { codeOf, copyFile, makeFolder } from '../io/disk.js';
 import { FrameStore } from '../io/zarr.js';
 
 /** A store's files are replaced and never changed, so two can share them. */
 export function linkFolder(from: string, to: string): void {
-  mkdirSync(to);
+  makeFolder(to);
   for (const entry of readdirSync(from, { withFileTypes: true })) {
     const [source, target] = [join(from, entry.name), join(to, entry.name)];
     if (entry.isDirectory()) {
@@ -17,7 +17,8 @@ export function linkFolder(from: string, to: string): void {
       linkSync(source, target);
     } catch (error) {
       if (!codeOf(error)) throw error;
-      copyFileSync(source, target);
+      // A link is not tried again: a file system that has none gives the same error as a file that is held.
+      copyFile(source, target);
     }
   }
 }

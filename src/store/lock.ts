@@ -1,22 +1,12 @@
 // Keeps two runs out of one folder. A lock is a numbered file, made exclusively, and the highest number holds. That of a
 // dead run is taken over by making the next. On the same host its process tells if it is dead; on another, its pulse.
-import {
-  closeSync,
-  existsSync,
-  fstatSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  readlinkSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, existsSync, fstatSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Worker } from 'node:worker_threads';
 import { ModelError, RunError } from '../errors.js';
-import { codeOf } from '../io/disk.js';
+import { codeOf, openFile, removeFile, retrying } from '../io/disk.js';
 
 const LOCK_NAME = /^\.lock-(\d+)$/;
 
@@ -54,6 +44,8 @@ function tryTo<Value>(read: () => Value): Value | undefined {
   }
 }
 
+const textOf = (lock: string): string => retrying(() => readFileSync(lock, 'utf8'));
+
 function processOf(pid: number): { isZombie: boolean; started: string } | undefined {
   const fields = tryTo(() => readFileSync(`/proc/${pid}/stat`, 'utf8'))
     ?.replace(/^.*\) /s, '')
@@ -82,7 +74,7 @@ function isAlive({ host, pid, realm, started }: Holder, self: Holder): boolean |
 
 /** Opening a file makes a network file system look at it afresh. */
 function beatOf(path: string): number | undefined {
-  const descriptor = tryTo(() => openSync(path, 'r'));
+  const descriptor = tryTo(() => openFile(path, 'r'));
   if (descriptor === undefined) return undefined;
   const { mtimeMs } = fstatSync(descriptor);
   closeSync(descriptor);
@@ -101,7 +93,7 @@ async function hasPulse(path: string, { pulse, silence }: LockTimes): Promise<bo
 }
 
 /** A kill may leave one empty. */
-const isLock = (path: string): boolean => /^(?:$|\{"host":)/.test(tryTo(() => readFileSync(path, 'utf8')) ?? '?');
+const isLock = (path: string): boolean => /^(?:$|\{"host":)/.test(tryTo(() => textOf(path)) ?? '?');
 
 const numbersIn = (folder: string): number[] =>
   readdirSync(folder).flatMap((name) => LOCK_NAME.exec(name)?.slice(1).map(Number) ?? []);
@@ -130,28 +122,28 @@ export class Lock {
     const text = JSON.stringify(self);
     for (;;) {
       const last = Math.max(0, ...numbersIn(folder));
-      const holder = tryTo((): Holder => JSON.parse(readFileSync(pathOf(last), 'utf8')));
+      const holder = tryTo((): Holder => JSON.parse(textOf(pathOf(last))));
       if (last > 0 && ((holder && isAlive(holder, self)) ?? (await hasPulse(pathOf(last), times)))) {
         const who = holder ? ` (process ${holder.pid} on ${holder.host})` : '';
         const remedy = 'Wait for it or stop it, or choose another folder.';
         throw new ModelError({ key: '', file: folder }, `another run is writing this folder${who}`, remedy);
       }
       try {
-        writeFileSync(pathOf(last + 1), text, { flag: 'wx' });
+        retrying(() => writeFileSync(pathOf(last + 1), text, { flag: 'wx' }));
       } catch (error) {
         if (codeOf(error) === 'EEXIST') continue;
-        rmSync(pathOf(last + 1), { force: true });
+        removeFile(pathOf(last + 1));
         throw error;
       }
       const others = numbersIn(folder).filter((number) => number !== last + 1);
       const isOvertaken = others.some((number) => number > last);
-      for (const path of (isOvertaken ? [last + 1] : others).map(pathOf).filter(isLock)) rmSync(path, { force: true });
+      for (const path of (isOvertaken ? [last + 1] : others).map(pathOf).filter(isLock)) removeFile(path);
       if (!isOvertaken) return new Lock(pathOf(last + 1), text, times);
     }
   }
 
   get isHeld(): boolean {
-    return existsSync(this.path) && tryTo(() => readFileSync(this.path, 'utf8')) === this.text;
+    return existsSync(this.path) && tryTo(() => textOf(this.path)) === this.text;
   }
 
   /** Before each write: a run that was suspended may have been taken for dead. */
@@ -165,6 +157,7 @@ export class Lock {
     this.isReleased = true;
     clearTimeout(this.timer);
     void this.worker?.terminate();
-    if (this.isHeld) rmSync(this.path);
+    // One that cannot be removed is that of a dead run, which the next takes over.
+    if (this.isHeld) tryTo(() => removeFile(this.path));
   }
 }

@@ -1,20 +1,11 @@
 // What a folder says of its run: the model as it was run, with its arrays, and run.json.
 import { createHash } from 'node:crypto';
-import {
-  chmodSync,
-  constants,
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  statSync,
-} from 'node:fs';
+import { chmodSync, constants, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { cpus, hostname } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { formatNumber, ModelError } from '../errors.js';
-import { flush, writeChunks } from '../io/disk.js';
+import { copyFile, flush, makeFolder, writeChunks } from '../io/disk.js';
 import { packageFolder } from '../model/load.js';
 import { sourceOf } from '../model/source.js';
 import type { Model } from '../model/types.js';
@@ -162,8 +153,8 @@ export function recordModel(model: Model, folder: string, isVacant: Vacancy): st
       (count) => `${ARRAYS_FOLDER}/${copies.size + count}-${basename(original).replace(/^\d+-/, '')}`,
       (name) => !existsSync(join(folder, name)) && isVacant(name, isSame),
     );
-    mkdirSync(join(folder, ARRAYS_FOLDER), { recursive: true });
-    copyFileSync(original, join(folder, copy), constants.COPYFILE_FICLONE);
+    makeFolder(join(folder, ARRAYS_FOLDER));
+    copyFile(original, join(folder, copy), constants.COPYFILE_FICLONE);
     chmodSync(join(folder, copy), statSync(original).mode | 0o200);
     flush(join(folder, copy), 'file');
     copies.set(original, copy);

@@ -1,9 +1,8 @@
 // Saves the files of `modes`, `verify` and `sweep`, which have no record of a run. A hidden ledger has their digests,
 // so that the next command replaces its own files quietly and keeps any other.
 import { createHash } from 'node:crypto';
-import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { replaceFile } from '../io/disk.js';
+import { makeFolder, removeFile, rename, replaceFile } from '../io/disk.js';
 import { type FileContents, replaceFiles, writing } from '../io/folder.js';
 import { digestOf } from './checkpoint-format.js';
 import { hasDigest, isFile, isThere, keptName, tellKept } from './files.js';
@@ -27,7 +26,7 @@ export interface Saving {
 export function keepAside(folder: string, name: string): void {
   if (!isThere(join(folder, name))) return;
   const kept = keptName(name, (each) => !isThere(join(folder, each)));
-  renameSync(join(folder, name), join(folder, kept));
+  rename(join(folder, name), join(folder, kept));
   tellKept(folder, name, kept);
 }
 
@@ -38,7 +37,7 @@ export function ensureFile(folder: string, name: string, bytes: Uint8Array): voi
   writing(folder, () => {
     if (hasDigest(join(folder, name), digestOfBytes(bytes))) return;
     keepAside(folder, name);
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     replaceFile(join(folder, name), bytes);
   });
 }
@@ -64,7 +63,7 @@ export function saveReports(folder: string, files: FileContents, saving: Saving)
     inputs.requireSpared(folder, names);
     const own = [...names, ...outdated].filter((name) => isOurs(name) && !inputs.at(pathOf(name)));
     for (const name of [...names, ...(stored ? [] : [LEDGER_FILE])]) if (!own.includes(name)) keepAside(folder, name);
-    for (const name of outdated) if (own.includes(name)) rmSync(pathOf(name), { force: true });
+    for (const name of outdated) if (own.includes(name)) removeFile(pathOf(name));
     for (const [name, digest] of digests)
       ledger[name] = [digest, ...(own.includes(name) ? [digestOf(pathOf(name))] : [])];
     const text = Buffer.from(`${JSON.stringify({ formatVersion: 1, files: ledger }, null, 2)}\n`);

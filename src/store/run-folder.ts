@@ -1,8 +1,8 @@
 // The folder of a run. A new run sets the results of an earlier one aside, drops them when it finishes, and puts them
 // back if it fails. Each of these is one change, so a kill never leaves a mixture.
-import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { codeOf, flush, replaceFile } from '../io/disk.js';
+import { codeOf, flush, makeFolder, removeEmptyFolder, removeFile, rename, replaceFile } from '../io/disk.js';
 import { checkFolder, type FileContents } from '../io/folder.js';
 import type { Remembering } from '../memory.js';
 import { Change, settle, stagingIn } from './change.js';
@@ -67,7 +67,7 @@ export class RunFolder {
   static async holding(path: string, work: (folder: RunFolder) => Promise<void>): Promise<void> {
     checkFolder(path, [RECORD_FILE, CHECKPOINT_FILE, SUMMARY_FILE]);
     const folder = await explaining('the lock', path, async () => {
-      const made = mkdirSync(resolve(path), { recursive: true });
+      const made = makeFolder(resolve(path));
       return new RunFolder(path, await Lock.take(path), made);
     });
     try {
@@ -140,8 +140,10 @@ export class RunFolder {
       await work();
     } finally {
       // A refusal leaves the note of a killed run as it was.
-      if (this.isHeld && earlier && this.has(INTENT_FILE)) replaceFile(file, JSON.stringify(earlier));
-      else if (this.isHeld) rmSync(file, { force: true });
+      if (this.isHeld && this.has(INTENT_FILE))
+        await this.writing('the record of the run', () =>
+          earlier ? replaceFile(file, JSON.stringify(earlier)) : removeFile(file),
+        );
     }
   }
 
@@ -179,7 +181,7 @@ export class RunFolder {
       await writeCheckpoint(made, run, { model: this.modelDigest });
       this.lock.requireHeld();
       if (this.has(CHECKPOINT_FILE) && !owned.owns(CHECKPOINT_FILE)) change.install(CHECKPOINT_FILE);
-      else renameSync(made, join(this.path, CHECKPOINT_FILE));
+      else rename(made, join(this.path, CHECKPOINT_FILE));
       flush(this.path, 'folder');
       return this.record;
     });
@@ -232,11 +234,13 @@ export class RunFolder {
   /** `prepare` gives the record that holds after the change. */
   private changing(what: string, prepare: Preparation, inputs?: Inputs): Promise<void> {
     const { path } = this;
-    const owned = new Ownership(path, this.record);
-    // An input goes only where the same bytes take its place, as when a recorded model is run in its own folder.
-    const isSpare = (name: string): boolean =>
-      owned.owns(name) && (!inputs?.at(join(path, name)) || isThere(join(stagingIn(path), name)));
     return this.writing(what, async () => {
+      // A fault may have left the last change half done, and a new list of renames must not replace its own.
+      settle(path);
+      const owned = new Ownership(path, this.record);
+      // An input goes only where the same bytes take its place, as when a recorded model is run in its own folder.
+      const isSpare = (name: string): boolean =>
+        owned.owns(name) && (!inputs?.at(join(path, name)) || isThere(join(stagingIn(path), name)));
       try {
         const change = new Change(path, isSpare);
         const record = await prepare(change, owned);
@@ -253,7 +257,7 @@ export class RunFolder {
     this.lock.release();
     for (let folder = resolve(this.path); this.made && folder.startsWith(this.made); folder = dirname(folder)) {
       try {
-        rmdirSync(folder);
+        removeEmptyFolder(folder);
       } catch (error) {
         if (codeOf(error)) return;
         throw error;

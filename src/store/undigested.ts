@@ -1,8 +1,8 @@
 // Knows our files where no digest was recorded, as release 0.1.0 recorded none: by their form, which other programs
 // do not keep when they save, and by their age.
-import { closeSync, openSync, readFileSync } from 'node:fs';
+import { closeSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
-import { readInto } from '../io/disk.js';
+import { openFile, readInto } from '../io/disk.js';
 import { entryAt, isFile } from './files.js';
 
 /** The files of a copied folder are made one after another, in any order. */
@@ -12,7 +12,7 @@ const END_BYTES = 256;
 /** The first and the last bytes of a file, as Latin-1. */
 export function endsOf(path: string): [start: string, end: string] {
   const size = entryAt(path)?.size ?? 0;
-  const [descriptor, bytes] = [openSync(path, 'r'), Buffer.alloc(Math.min(size, END_BYTES))];
+  const [descriptor, bytes] = [openFile(path, 'r'), Buffer.alloc(Math.min(size, END_BYTES))];
   const read = (position: number): string => (readInto(descriptor, bytes, position) ? bytes.toString('latin1') : '');
   try {
     return [read(0), read(size - bytes.length)];

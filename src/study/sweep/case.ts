@@ -1,7 +1,8 @@
 // Runs one case, as a process of its own, and tells how far a case has come.
 import { spawn } from 'node:child_process';
-import { closeSync, existsSync, fstatSync, openSync, readFileSync, rmSync, writeSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
+import { openFile, removeFile } from '../../io/disk.js';
 import { writing } from '../../io/folder.js';
 import { CHECKPOINT_FILE, SUMMARY_FILE } from '../../store/layout.js';
 import { keepAside } from '../../store/reports.js';
@@ -38,8 +39,8 @@ export function failureOf(folder: string): string | undefined {
 }
 
 export function forgetFailure(folder: string): void {
-  if (ownJson(join(folder, FAILURE_FILE))) rmSync(join(folder, FAILURE_FILE), { force: true });
-  else keepAside(folder, FAILURE_FILE);
+  const file = join(folder, FAILURE_FILE);
+  writing(folder, () => (ownJson(file) ? removeFile(file) : keepAside(folder, FAILURE_FILE)));
 }
 
 /** The arguments of `linesweep` that take an unfinished case further, from within its folder. */
@@ -57,7 +58,7 @@ export async function runCase(folder: string, { main, threads, isStopping, track
   if (statusOf(folder) === 'done') return 'done';
   forgetFailure(folder);
   const args = argumentsFor(folder, threads);
-  const log = writing(folder, () => openSync(join(folder, LOG_FILE), 'a'));
+  const log = writing(folder, () => openFile(join(folder, LOG_FILE), 'a'));
   let message: string;
   try {
     const start = fstatSync(log).size;

@@ -1,8 +1,9 @@
 // Submits cases as job arrays. An array is named after the file that lists its cases, which is how it is found again.
 import { randomBytes } from 'node:crypto';
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { ModelError } from '../../errors.js';
+import { removeFile } from '../../io/disk.js';
 import { ensureFile } from '../../store/reports.js';
 import { forgetFailure } from './case.js';
 import { readRecord, type Stored, writeRecord } from './records.js';
@@ -87,7 +88,7 @@ export async function submitCases(sweepFolder: string, folders: readonly string[
       ...[join(folder, SLURM, SCRIPT_FILE), process.execPath, how.task, folder, name],
     ]).catch((error) => {
       // After a time-out the job may exist all the same, and it will need its list.
-      if (error instanceof ModelError) rmSync(batchFile(folder, name));
+      if (error instanceof ModelError) removeFile(batchFile(folder, name));
       throw error;
     });
     how.onSubmitted(previous, own.length);
