@@ -1,3 +1,5 @@
+import { slurmAllocation } from './allocation.js';
+
 export const inNode: boolean = typeof process === 'object' && typeof process.versions?.node === 'string';
 
 interface NodeModules {
@@ -17,12 +19,15 @@ export function nodeModule<Name extends keyof NodeModules>(name: Name): Promise<
   return import(/* @vite-ignore */ /* webpackIgnore: true */ name);
 }
 
+/** The cores of this machine, container or Slurm job. */
 export async function coreCount(): Promise<number> {
-  return inNode ? (await nodeModule('node:os')).availableParallelism() : (navigator.hardwareConcurrency ?? 1);
+  if (!inNode) return navigator.hardwareConcurrency ?? 1;
+  return Math.min((await nodeModule('node:os')).availableParallelism(), slurmAllocation().cpus);
 }
 
-/** The memory of this machine or container in bytes; unlimited where a page cannot tell. */
+/** The memory of this machine, container or Slurm job in bytes; unlimited where a page cannot tell. */
 export async function hostMemory(): Promise<number> {
   if (!inNode) return Number.POSITIVE_INFINITY;
-  return Math.min((await nodeModule('node:os')).totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  const container = process.constrainedMemory() || Number.POSITIVE_INFINITY;
+  return Math.min((await nodeModule('node:os')).totalmem(), container, slurmAllocation().memoryBytes);
 }

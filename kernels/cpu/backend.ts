@@ -1,5 +1,6 @@
 // WebAssembly SIMD on threads over shared memory. A launch runs at once, so there is never anything to wait for.
 
+import { MEBIBYTE, slurmAllocation } from '../allocation.js';
 import type {
   Backend,
   BackendLanes,
@@ -19,7 +20,7 @@ import type { Scalars } from '../expr/evaluate.js';
 import type { Expr } from '../expr/node.js';
 import { Hoister } from '../hoist.js';
 import { PIVOTS, planLineSolve } from '../line-solve.js';
-import { coreCount, hostMemory } from '../platform.js';
+import { coreCount, hostMemory, inNode } from '../platform.js';
 import { type Triple, volume, wholeBox } from '../space.js';
 import { CpuBuffer, Heap } from './heap.js';
 import { Pool } from './pool.js';
@@ -34,6 +35,8 @@ import { PAGE_BYTES } from './wasm.js';
 const NODES_PER_THREAD = 32768;
 /** A thread's share of the slabs that are kept in cache from one sweep to the next. */
 const CACHED_NODES = 1 << 17;
+/** What Node itself takes, which matters in the memory of a small job. */
+const NODE_BYTES = 96 * MEBIBYTE;
 
 interface Launch {
   readonly tasks: number;
@@ -198,9 +201,14 @@ export async function openCpu(
   const worthwhile = Math.min(await coreCount(), Math.max(1, Math.floor(volume(shape) / NODES_PER_THREAD)));
   const canShare = typeof SharedArrayBuffer === 'function';
   const isOneLine = shape[1] === 1;
-  const threads = canShare ? (threadsWanted ?? (isOneLine ? Math.min(lanes, worthwhile) : worthwhile)) : 1;
+  const { cpus, memoryBytes } = slurmAllocation();
+  const wanted = threadsWanted ?? (isOneLine ? Math.min(lanes, worthwhile) : worthwhile);
+  const threads = canShare ? Math.min(wanted, cpus) : 1;
+  const memory = await hostMemory();
+  const jobBytes = inNode && memory === memoryBytes ? memory : undefined;
+  const room = memory - (jobBytes ? Math.min(NODE_BYTES, memory / 2) : 0);
   // A result is copied out of the heap, so room is left for one complex field.
-  const spare = Math.min(2 * volume(shape) * BYTES[precision], (await hostMemory()) / 2);
-  const heap = new Heap(precision, threads > 1, (await hostMemory()) - spare);
+  const spare = Math.min(2 * volume(shape) * BYTES[precision], room / 2);
+  const heap = new Heap(precision, threads > 1, room - spare, jobBytes);
   return new CpuBackend(shape, threads, heap, await Pool.start(heap, threads));
 }

@@ -1,4 +1,5 @@
 // The one WebAssembly memory that all threads share, and the buffers in it.
+import { JOB_MEMORY } from '../allocation.js';
 import {
   BackendError,
   BYTES,
@@ -51,6 +52,8 @@ export class Heap {
     readonly precision: Precision,
     readonly shared: boolean,
     private readonly limit: number,
+    /** The memory of the Slurm job, if that is what sets the limit. */
+    private readonly jobBytes?: number,
   ) {
     this.limit = Math.max(0, Math.min(limit, MAX_PAGES * PAGE_BYTES));
     this.memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared });
@@ -61,15 +64,16 @@ export class Heap {
     const address = this.end;
     // A partial vector may read a little past its buffer.
     const end = address + padded(bytes) + CACHE_LINE;
-    const refuse = (why: string): never => {
+    const refuse = (why: string, start = 'Use'): never => {
       const cause = `the run needs at least ${formatBytes(end)} of memory, ${why}`;
-      throw new BackendError(
-        'capacity',
-        cause,
-        `Use fewer points${this.precision === 'f64' ? ', or precision f32' : ''}.`,
-      );
+      const remedy = `${start} fewer points${this.precision === 'f64' ? ', or precision f32' : ''}.`;
+      throw new BackendError('capacity', cause, remedy);
     };
-    if (end > this.limit) refuse(`and the cpu back end has ${formatBytes(this.limit)} here`);
+    if (end > this.limit) {
+      const room = `and the cpu back end has ${formatBytes(this.limit)}`;
+      if (!this.jobBytes || end > MAX_PAGES * PAGE_BYTES) refuse(`${room} here`);
+      else refuse(`${room} of ${JOB_MEMORY}, ${formatBytes(this.jobBytes)}`, 'Ask Slurm for more with --mem, or use');
+    }
     try {
       this.memory.grow(Math.ceil(end / PAGE_BYTES) - this.memory.buffer.byteLength / PAGE_BYTES);
     } catch {

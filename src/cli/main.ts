@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { ModelError, RunError } from '../errors.js';
 import { packageFolder } from '../model/load.js';
-import { Interruption, interruptible } from './interruption.js';
+import { Interruption, interruptible, outliveTerminal } from './interruption.js';
 import type { ModesFlags } from './modes.js';
 import type { ResumeFlags } from './resume.js';
 import type { RunFlags } from './run.js';
@@ -100,6 +100,7 @@ program
   .option('--json', 'print the findings as JSON')
   .action(async (flags: { json?: boolean }) => (await import('./doctor.js')).doctor(flags));
 
+outliveTerminal();
 try {
   await program.parseAsync();
 } catch (error) {

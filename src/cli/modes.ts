@@ -12,6 +12,7 @@ import { Inputs } from '../store/inputs.js';
 import { saveReports } from '../store/reports.js';
 import { applyAssignments, setValue } from './overrides.js';
 import type { RunFlags } from './run.js';
+import { tellExcessThreads } from './threads.js';
 
 export interface ModesFlags extends Omit<RunFlags, 'method'> {
   count?: string;
@@ -61,6 +62,7 @@ export async function modes(fileOrName: string, flags: ModesFlags): Promise<void
   }
   const folder = flags.out ?? join('out', basename(fileOrName, extname(fileOrName)));
   checkFolder(folder, ['modes.json']);
+  tellExcessThreads(model);
   const found = await findModes(model);
   for (const warning of found.warnings) process.stderr.write(`warning: ${warning}\n`);
   saveReports(folder, modeFiles(found), { mark: 'modes.json', inputs: Inputs.of(model, sourceOf(model).file) });

@@ -2,14 +2,14 @@
 import { formatNumber } from '../errors.js';
 import type { Summary } from '../run/result.js';
 
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
 export function report(summary: Summary, folder: string, written: readonly string[], more: readonly string[]): string {
   const { backend, precision, adapter, software, threads, steps, seconds, time } = summary;
   const size = Object.values(summary.grid)
     .map(({ points }) => points)
     .join(' × ');
-  const device = threads
-    ? `${threads} thread${threads > 1 ? 's' : ''}`
-    : `${adapter}${software ? ', a software adapter' : ''}`;
+  const device = threads ? counted(threads, 'thread') : `${adapter}${software ? ', a software adapter' : ''}`;
   const course = `${time.name} = ${formatNumber(time.reached)} in ${steps} steps of ${summary.method}`;
   return [
     size ? `${size} nodes to ${course}, order ${summary.spaceOrder} in space` : `To ${course}`,

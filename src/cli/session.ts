@@ -22,6 +22,7 @@ import { ProgressBar } from './progress.js';
 import { report, resumeCommand, say, warn } from './report.js';
 import type { Control } from './run.js';
 import { SpaceTime } from './space-time.js';
+import { tellExcessThreads } from './threads.js';
 
 /** Readers of the frames are at most about this far behind, in milliseconds. */
 const PUBLISH_INTERVAL = 250;
@@ -59,6 +60,7 @@ export class Session {
     const simulation = await setUp(model, spaceTime);
     try {
       const session = new Session(folder, model, settings, simulation, spaceTime);
+      tellExcessThreads(model);
       const replaces = !resumption || folder.isFinished;
       folder.requireRoomFor(plannedOutput(model), Inputs.of(model, settings.modelFile), replaces);
       if (resumption) await session.load(resumption);

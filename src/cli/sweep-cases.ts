@@ -2,17 +2,29 @@
 import { basename, extname, join } from 'node:path';
 import { ModelError } from '../errors.js';
 import { checkFolder } from '../io/folder.js';
+import { packageFolder } from '../model/load.js';
 import type { Model } from '../model/types.js';
 import { Inputs } from '../store/inputs.js';
 import { kindOf } from '../study/kinds/index.js';
 import { PLOT_FILE, TABLE_FILE } from '../study/sweep/gather.js';
-import { type Draft, draftPlan, PLAN_FILE } from '../study/sweep/plan.js';
+import { type Draft, draftPlan, PLAN_FILE, type Plan } from '../study/sweep/plan.js';
 import { assignmentsFor, combinationsOf, readVariations, type Variation } from '../study/sweep/values.js';
 import { loadWithFlags, SOLVER_FLAGS, variantOf } from './study-model.js';
 import type { SweepFlags } from './sweep.js';
 
 /** Enough that every value of a usual sweep is tried, and few enough for a quick refusal. */
 const MOST_CHECKED = 200;
+
+export interface Work {
+  readonly folder: string;
+  readonly model: Model;
+  readonly plan: Plan;
+  /** The cases that are neither done nor on Slurm, from `folder`. */
+  readonly todo: readonly string[];
+}
+
+/** One of the programs that run a case. */
+export const script = async (name: string): Promise<string> => join(await packageFolder(), 'dist', 'bin', name);
 
 /** A case that is wrong fails by itself. If all are, the mistake is in the model or in a key. */
 async function requireSoundCase(model: Model, variations: readonly Variation[]): Promise<void> {

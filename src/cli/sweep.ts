@@ -20,7 +20,15 @@ const matching =
 
 const gpus = matching(/^([\w.-]+:)?[1-9]\d*$/, 'Give a count, or a type and a count, as in a100:1.');
 const time = matching(/^(\d+-)?\d+(:\d+){0,2}$/, 'Give minutes, HOURS:MINUTES:SECONDS or DAYS-HOURS.');
-const sbatchOption = matching(/^--[a-z][a-z-]*(=|$)/, 'Give one long option, as in --sbatch=--qos=long.');
+const longOption = matching(/^--[a-z][a-z-]*(=|$)/, 'Give one long option, as in --sbatch=--qos=long.');
+
+/** The cluster is also that of other commands, so its option gets one spelling. */
+function sbatchOption(text: string): string {
+  const clusters = /^(?:-M[= ]?|--clusters?(?:[= ]|$))(.*)/s.exec(text)?.[1].trim();
+  if (clusters === undefined) return longOption(text);
+  if (/^[^\s,]+(,[^\s,]+)*$/.test(clusters)) return `--clusters=${clusters}`;
+  throw new InvalidArgumentError('Give the cluster in the same word, as in --sbatch=--clusters=NAME.');
+}
 
 export function addSweepCommand(program: Command): void {
   const command = program

@@ -8,6 +8,7 @@ import { saveReports } from '../store/reports.js';
 import { type Solver, verifyModel } from '../study/verify/verify.js';
 import { ProgressBar } from './progress.js';
 import { loadWithFlags, SOLVER_FLAGS, variantOf } from './study-model.js';
+import { tellExcessThreads } from './threads.js';
 import type { VerifyFlags } from './verify.js';
 import { reportVerdict } from './verify-report.js';
 
@@ -34,6 +35,7 @@ export async function verify(fileOrName: string, flags: VerifyFlags): Promise<vo
     checkFolder(flags.out, [JSON_FILE, PLOT_FILE]);
     Inputs.of(model, sourceOf(model).file).requireSpared(flags.out, [JSON_FILE, PLOT_FILE]);
   }
+  tellExcessThreads(model);
   const verdict = await verifyModel(model, solverOf(model, process.stderr), flags);
   const json = `${JSON.stringify(verdict, null, 2)}\n`;
   const runArguments = [

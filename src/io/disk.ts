@@ -14,8 +14,7 @@ import {
 } from 'node:fs';
 
 /** What Windows, and a share mounted from it, answer while a virus scanner or an indexer has a file open. */
-const HELD = ['EPERM', 'EACCES', 'EBUSY'];
-const FULL = ['ENOSPC', 'EDQUOT', 'EFBIG'];
+const isHeld = (error: unknown): boolean => ['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(error) ?? '');
 /** In milliseconds, and 5 s in all. */
 const BACK_OFF = [10, 20, 40, 80, 150, 300, 400, 1000, 1000, 1000, 1000];
 
@@ -25,7 +24,7 @@ export function retrying<Value>(operation: () => Value): Value {
     try {
       return operation();
     } catch (error) {
-      if (!HELD.includes(codeOf(error) ?? '')) throw error;
+      if (!isHeld(error)) throw error;
     }
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
   }
@@ -49,11 +48,9 @@ export const removeFolder = (path: string): void => retrying(() => rmSync(path, 
 
 export const removeEmptyFolder = (path: string): void => retrying(() => rmdirSync(path));
 
-/** For an error from the operating system. */
-export function remedyFor(error: unknown): string {
-  const code = codeOf(error) ?? '';
-  if (FULL.includes(code)) return 'The disk or your quota is full: free some space.';
-  if (!HELD.includes(code)) return 'Check the disk and your right to it.';
+/** For an error that `retrying` has given up on. Undefined for any other. */
+export function remedyIfHeld(error: unknown): string | undefined {
+  if (!isHeld(error)) return undefined;
   return 'Close any program that holds the file, such as a viewer or a virus scanner, and check your right to write there.';
 }
 

@@ -2,7 +2,7 @@
 import { accessSync, constants, existsSync, mkdtempSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { ModelError, RunError } from '../errors.js';
-import { makeFolder, remedyFor, removeFolder, rename, writeChunks } from './disk.js';
+import { makeFolder, remedyIfHeld, removeFolder, rename, writeChunks } from './disk.js';
 
 export type FileContents = ReadonlyMap<string, Iterable<Uint8Array>>;
 
@@ -30,7 +30,10 @@ export function writing<Value>(folder: string, work: () => Value): Value {
     return work();
   } catch (error) {
     if (!(error as NodeJS.ErrnoException).syscall) throw error;
-    throw new RunError(`the results could not be written to ${folder}: ${(error as Error).message}`, remedyFor(error));
+    throw new RunError(
+      `the results could not be written to ${folder}: ${(error as Error).message}`,
+      remedyIfHeld(error) ?? 'Free some space, or choose another folder with --out.',
+    );
   }
 }
 

@@ -1,4 +1,5 @@
 // Everything between a problem and its first step.
+import { threadNotes } from '../../kernels/allocation.js';
 import { type Backend, BackendError, EPSILON } from '../../kernels/backend.js';
 import * as z from '../../kernels/expr/complex.js';
 import { forEachRow } from '../../kernels/expr/evaluate.js';
@@ -194,6 +195,7 @@ async function assembleOn(
 
   const warnings = [...problem.findings.warnings, ...choice.warnings, ...plan.warnings];
   notes.push(...(choice.reason ? [`The method is ${choice.name}, since ${choice.reason}.`] : []), ...plan.notes);
+  notes.push(...threadNotes(backend.threads, problem.solver.threads));
   const diagnosis = new Diagnosis(analysis, views, plan.form !== 'explicit', backend.precision);
   const setting = {
     analysis,

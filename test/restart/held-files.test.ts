@@ -32,7 +32,7 @@ test('a report waits 5 s for a file that is held, and not at all for a full disk
   const before = filesIn(folder);
   for (const [code, remedy, milliseconds] of [
     ['EBUSY', /Close any program/, 5000],
-    ['ENOSPC', /free some space/, 0],
+    ['ENOSPC', /Free some space/, 0],
   ]) {
     const pauses = hold(['renameSync'], () => code);
     expect(() => save('new')).toThrow(remedy);

@@ -108,7 +108,7 @@ test('a case with a checkpoint is resumed, and one without is run', () => {
   const { folder } = modelFile(ROD);
   expect(argumentsFor(folder, 2)).toEqual(['run', 'case.json', '--out', '.', '--threads', '2']);
   writeFileSync(join(folder, 'checkpoint.bin'), '');
-  expect(argumentsFor(folder, 2)).toEqual(['resume', '.']);
+  expect(argumentsFor(folder, 2)).toEqual(['resume', '.', '--threads', '2']);
 });
 
 test('a damaged result spoils only its own row, and a newer plan is not overwritten', async () => {

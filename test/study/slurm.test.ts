@@ -1,27 +1,11 @@
 // Against the private Slurm that .ci/slurm starts, and never any other.
-import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { testNeeding } from '../support/needs.js';
+import { expect, test, vi } from 'vitest';
+import { jobsOf, slurm, slurmTest, usePrivateSlurm } from './private-slurm.js';
 import { foldersIn, inProcess, modelFile, ROD, startsOf, tableIn, textOf, until } from './support.js';
 
-const CONFIG = join(process.env.LINESWEEP_TEST_SLURM ?? '/nonexistent', 'slurm.conf');
-const isPrivate = /^ClusterName=linesweep-test\nSlurmctldHost=.*\(127\.0\.0\.1\)$/m.test(textOf(CONFIG));
-const slurmTest = testNeeding(
-  isPrivate ? undefined : 'there is no private Slurm: run `.ci/slurm start DIR`, and set LINESWEEP_TEST_SLURM=DIR',
-);
-
-beforeEach(() => {
-  for (const name of Object.keys(process.env)) {
-    if (/^(SLURM|SBATCH|SQUEUE|SCANCEL|SCONTROL)_/.test(name)) vi.stubEnv(name, undefined);
-  }
-  vi.stubEnv('SLURM_CONF', CONFIG);
-});
-afterEach(() => vi.unstubAllEnvs());
-
-const slurm = (command, ...args) => execFileSync(command, args, { encoding: 'utf8' });
-const jobsOf = ({ stderr }) => [...stderr.matchAll(/Submitted job (\d+)/g)].map(([, job]) => job);
+usePrivateSlurm();
 
 slurmTest('a sweep runs as job arrays, outlives a failure and a requeue, and is gathered', async () => {
   const { folder, model } = modelFile(ROD);

@@ -1,4 +1,5 @@
 // A beam under way. Its time is z.
+import { threadNotes } from '../../../kernels/allocation.js';
 import type { Memory } from '../../memory.js';
 import { readFrames } from '../../model/output.js';
 import { type DeviceFacts, deviceFacts, type Engine } from '../../run/engine.js';
@@ -89,7 +90,10 @@ export class BeamEngine implements Engine {
         seconds: { ...seconds },
         beam: structuredClone(samples[samples.length - 1].measures),
         warnings,
-        notes: choice.reason ? [`The back end is ${choice.name}, since ${choice.reason}.`] : [],
+        notes: [
+          ...(choice.reason ? [`The back end is ${choice.name}, since ${choice.reason}.`] : []),
+          ...threadNotes(this.device.threads, study.solver.threads),
+        ],
       },
       series: seriesOf(samples),
       sideView: sideViewOf(samples),

@@ -1,7 +1,8 @@
 // Runs one case, as a process of its own, and tells how far a case has come.
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { closeSync, existsSync, fstatSync, readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
+import { MEBIBYTE } from '../../../kernels/allocation.js';
 import { openFile, removeFile } from '../../io/disk.js';
 import { writing } from '../../io/folder.js';
 import { CHECKPOINT_FILE, SUMMARY_FILE } from '../../store/layout.js';
@@ -9,6 +10,7 @@ import { keepAside } from '../../store/reports.js';
 import { ownJson } from '../../store/undigested.js';
 import { MODEL_FILE } from './plan.js';
 import { readRecord, type Stored, writeRecord } from './records.js';
+import { SUPERVISED } from './supervision.js';
 
 export const LOG_FILE = 'case.log';
 const FAILURE_FILE = 'failure.json';
@@ -23,10 +25,13 @@ export interface Launch {
   /** The script of the `linesweep` command. */
   readonly main: string;
   readonly threads?: number;
-  /** Says that the whole sweep is being stopped, so that a case which ends early has not failed. */
-  readonly isStopping: () => boolean;
-  /** Is given the means to signal the process, and takes them back through what it returns. */
-  readonly track?: (kill: (signal: NodeJS.Signals) => void) => () => void;
+  /** Its share of a Slurm job's memory. */
+  readonly memoryBytes?: number;
+  /** Asks the case to save a checkpoint and end. It has then not failed. */
+  readonly stop: AbortSignal;
+  readonly kill?: AbortSignal;
+  /** Keeps the terminal's hang-up from the case. */
+  readonly isDetached?: boolean;
 }
 
 export function statusOf(folder: string): CaseStatus {
@@ -38,6 +43,10 @@ export function failureOf(folder: string): string | undefined {
   return readRecord<Failure>(join(folder, FAILURE_FILE), 'Run the sweep again.')?.message;
 }
 
+export function recordFailure(folder: string, message: string): void {
+  writeRecord(join(folder, FAILURE_FILE), { formatVersion: 1, message });
+}
+
 export function forgetFailure(folder: string): void {
   const file = join(folder, FAILURE_FILE);
   writing(folder, () => (ownJson(file) ? removeFile(file) : keepAside(folder, FAILURE_FILE)));
@@ -45,8 +54,8 @@ export function forgetFailure(folder: string): void {
 
 /** The arguments of `linesweep` that take an unfinished case further, from within its folder. */
 export function argumentsFor(folder: string, threads?: number): string[] {
-  if (existsSync(join(folder, CHECKPOINT_FILE))) return ['resume', '.'];
-  return ['run', MODEL_FILE, '--out', '.', ...(threads === undefined ? [] : ['--threads', `${threads}`])];
+  const command = existsSync(join(folder, CHECKPOINT_FILE)) ? ['resume', '.'] : ['run', MODEL_FILE, '--out', '.'];
+  return [...command, ...(threads === undefined ? [] : ['--threads', `${threads}`])];
 }
 
 function explain(output: string, code: number | null, signal: string | null): string {
@@ -54,31 +63,48 @@ function explain(output: string, code: number | null, signal: string | null): st
   return [...output.matchAll(/^error: (.*)/gm)].at(-1)?.[1] ?? `ended with status ${code}; see ${LOG_FILE}`;
 }
 
-export async function runCase(folder: string, { main, threads, isStopping, track }: Launch): Promise<CaseStatus> {
+function start(folder: string, args: readonly string[], log: number, launch: Launch): ChildProcess {
+  const { main, memoryBytes, stop, kill, isDetached } = launch;
+  const share = memoryBytes && { SLURM_MEM_PER_NODE: `${Math.ceil(memoryBytes / MEBIBYTE)}` };
+  const child = spawn(process.execPath, [main, ...args], {
+    cwd: folder,
+    env: { ...process.env, ...share, [SUPERVISED]: '1' },
+    stdio: ['pipe', log, log],
+    // Windows would end it with this process, or with the console, before it could save.
+    detached: isDetached || process.platform === 'win32',
+    windowsHide: true,
+  });
+  const [ask, force] = [(): void => void child.stdin?.destroy(), (): void => void child.kill('SIGKILL')];
+  stop.addEventListener('abort', ask);
+  kill?.addEventListener('abort', force);
+  return child.on('close', () => {
+    stop.removeEventListener('abort', ask);
+    kill?.removeEventListener('abort', force);
+  });
+}
+
+export async function runCase(folder: string, launch: Launch): Promise<CaseStatus> {
   if (statusOf(folder) === 'done') return 'done';
   forgetFailure(folder);
-  const args = argumentsFor(folder, threads);
+  const args = argumentsFor(folder, launch.threads);
   const log = writing(folder, () => openFile(join(folder, LOG_FILE), 'a'));
   let message: string;
   try {
-    const start = fstatSync(log).size;
+    const logged = fstatSync(log).size;
     writing(folder, () => writeSync(log, `${new Date().toISOString()} linesweep ${args.join(' ')}\n`));
-    const child = spawn(process.execPath, [main, ...args], { cwd: folder, stdio: ['ignore', log, log] });
-    const release = track?.((signal) => child.kill(signal));
+    const child = start(folder, args, log, launch);
     message = await new Promise<string>((resolve) => {
       child.on('error', (error) => resolve(`could not be started: ${error.message}`));
       child.on('exit', (code, signal) => {
-        const output = existsSync(join(folder, LOG_FILE)) ? readFileSync(join(folder, LOG_FILE)).subarray(start) : '';
+        const output = existsSync(join(folder, LOG_FILE)) ? readFileSync(join(folder, LOG_FILE)).subarray(logged) : '';
         resolve(explain(output.toString(), code, signal));
       });
     });
-    release?.();
   } finally {
     closeSync(log);
   }
   // A signal to the whole group of processes may be seen here just after the end of the case.
   await new Promise((resolve) => setImmediate(resolve));
-  if (statusOf(folder) !== 'done' && !isStopping())
-    writeRecord(join(folder, FAILURE_FILE), { formatVersion: 1, message });
+  if (statusOf(folder) !== 'done' && !launch.stop.aborted) recordFailure(folder, message);
   return statusOf(folder);
 }

@@ -79,3 +79,9 @@ export function readPlan(folder: string): Plan {
 
 /** Values that are spelt differently and make the same model share a folder. */
 export const foldersOf = ({ cases }: Plan): string[] => [...new Set(cases.map(({ folder }) => folder))];
+
+/** The largest value of `solver.threads`, if that is varied. */
+export function variedThreads({ variations }: Plan): number | undefined {
+  const values = variations.find(({ keys }) => keys.includes('solver.threads'))?.values;
+  return values && Math.max(1, ...values.map(Number).filter(Number.isInteger));
+}
