@@ -1,6 +1,10 @@
 // Finds a WebGPU adapter: the browser's own, or Dawn's in Node.
 import { BackendError } from '../backend.js';
 import { inNode, nodeModule } from '../platform.js';
+import { mayHaveHardware, missingHardware, NO_GPU } from './absence.js';
+import { allocationObstacle, gpuAllocation, hasAllocatedGpu } from './allocation.js';
+import { type AdapterFacts, type Dawn, loadDawn, probeDawn } from './dawn.js';
+import { deviceFiles } from './device-files.js';
 
 export interface Gpu {
   readonly device: GPUDevice;
@@ -30,54 +34,71 @@ export function isEmulator(name: string): boolean {
   return /llvmpipe|lavapipe|softpipe|swiftshader|basic.render|software|\bwarp\b/i.test(name);
 }
 
-function describe(info: GPUAdapterInfo): Omit<Gpu, 'device'> {
+function describe(info: AdapterFacts): Omit<Gpu, 'device'> {
   const name = [...new Set([info.vendor, info.architecture, info.device])].filter(Boolean).join(' ').replace(/-$/, '');
   const emulator = isEmulator(`${name} ${info.description}`);
   return { name: name || info.description || 'unnamed adapter', software: emulator || info.isFallbackAdapter };
 }
 
-/** On Linux a GPU has a device file. Unless the user names a driver, looking for one spares loading them all. */
-async function mayHaveHardware(): Promise<boolean> {
-  const { existsSync } = await nodeModule('node:fs');
-  if (process.platform !== 'linux' || process.env.VK_ICD_FILENAMES) return true;
-  return ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'].some((path) => existsSync(path));
-}
+const ADAPTERS = ['hardware', 'any-gpu', 'llvmpipe', 'swiftshader'] as const;
 
-async function dawnRoutes(): Promise<Route[]> {
-  const { existsSync } = await nodeModule('node:fs');
-  const manifest = process.env.VK_ICD_FILENAMES ?? SWIFTSHADER_MANIFESTS.find((path) => existsSync(path));
-  const routes: Record<string, Route> = {
-    hardware: { flags: [], options: HARDWARE, environment: {} },
-    llvmpipe: {
-      flags: ['backend=opengles'],
-      options: { featureLevel: 'compatibility' },
-      environment: { EGL_PLATFORM: 'surfaceless' },
-    },
-    swiftshader: { flags: ['backend=vulkan'], options: {}, environment: { VK_ICD_FILENAMES: manifest } },
-  };
+function wantedAdapter(): (typeof ADAPTERS)[number] | undefined {
   const wanted = process.env.LINESWEEP_ADAPTER;
-  if (!wanted) return Object.values(routes).slice((await mayHaveHardware()) ? 0 : 1);
-  if (Object.hasOwn(routes, wanted)) return [routes[wanted]];
-  throw new BackendError(
-    'unavailable',
-    `LINESWEEP_ADAPTER is "${wanted}"`,
-    `Use one of ${Object.keys(routes).join(', ')}.`,
-  );
+  const known = ADAPTERS.find((name) => name === wanted);
+  if (known || !wanted) return known;
+  throw new BackendError('unavailable', `LINESWEEP_ADAPTER is "${wanted}"`, `Use one of ${ADAPTERS.join(', ')}.`);
 }
 
-async function dawnAdapter(): Promise<GPUAdapter | null> {
-  const dawn = await nodeModule('webgpu').catch((error: Error) => {
-    const cause = `Dawn (the package webgpu) did not load: ${error.message.split('\n')[0]}`;
-    throw new BackendError('unavailable', cause, 'Use --backend cpu.');
-  });
-  for (const { flags, options, environment } of await dawnRoutes()) {
-    for (const [name, value] of Object.entries(environment)) if (value) process.env[name] ??= value;
-    const instance = dawn.create([...flags, NO_ZEROING]);
-    instances.push(instance);
-    const adapter = await instance.requestAdapter(options).catch(() => null);
-    if (adapter) return adapter;
+async function dawnRoute(name: (typeof ADAPTERS)[number]): Promise<Route> {
+  if (name === 'llvmpipe') {
+    // Left to itself, EGL takes a GPU if it has a driver for one, and in a job that may be another's.
+    const environment = { EGL_PLATFORM: 'surfaceless', LIBGL_ALWAYS_SOFTWARE: gpuAllocation() && '1' };
+    return { flags: ['backend=opengles'], options: { featureLevel: 'compatibility' }, environment };
   }
-  return null;
+  if (name !== 'swiftshader') return { flags: [], options: HARDWARE, environment: {} };
+  const { existsSync } = await nodeModule('node:fs');
+  const manifest = SWIFTSHADER_MANIFESTS.find((path) => existsSync(path));
+  return { flags: ['backend=vulkan'], options: {}, environment: { VK_ICD_FILENAMES: manifest } };
+}
+
+async function adapterOn(dawn: Dawn, { flags, options, environment }: Route): Promise<GPUAdapter | null> {
+  const added = Object.keys(environment).filter((name) => environment[name] && process.env[name] === undefined);
+  for (const name of added) process.env[name] = environment[name];
+  const instance = dawn.create([...flags, NO_ZEROING]);
+  instances.push(instance);
+  const adapter = await instance.requestAdapter(options).catch(() => null);
+  // They would be taken for the user's own when the failure is explained.
+  if (!adapter) for (const name of added) delete process.env[name];
+  return adapter;
+}
+
+async function dawnAdapter(): Promise<GPUAdapter> {
+  const wanted = wantedAdapter();
+  // What crashed or hung the probe would do the same to this process.
+  const absence = wanted ? undefined : await gpuAbsence();
+  if (absence?.kind === 'failed') throw absence;
+  const dawn = await loadDawn();
+  const files = await deviceFiles();
+  const isSoftwareWanted = wanted === 'llvmpipe' || wanted === 'swiftshader';
+  const barred = wanted === 'any-gpu' ? undefined : allocationObstacle(files);
+  // A job that was given a GPU gets that or an error.
+  const needsHardware = hasAllocatedGpu() && !isSoftwareWanted;
+  if (barred && !isSoftwareWanted && (files.present.length > 0 || wanted)) throw barred;
+  const inTurn = [
+    ...(!barred && mayHaveHardware(files) ? (['hardware'] as const) : []),
+    ...(needsHardware ? [] : (['llvmpipe', 'swiftshader'] as const)),
+  ];
+  for (const name of wanted ? [wanted] : inTurn) {
+    const adapter = await adapterOn(dawn, await dawnRoute(name));
+    const isAllowed = adapter && (describe(adapter.info).software ? !needsHardware : !barred);
+    if (isAllowed) return adapter;
+  }
+  if (needsHardware) throw missingHardware(files);
+  const { message, remedy } = isSoftwareWanted
+    ? { message: `LINESWEEP_ADAPTER asks for ${wanted}`, remedy: 'Install it, or unset that variable.' }
+    : missingHardware(files);
+  const software = wanted ? '' : " Mesa's EGL would give a software adapter.";
+  throw new BackendError('unavailable', `no WebGPU adapter was found: ${message}`, remedy + software);
 }
 
 async function browserAdapter(): Promise<GPUAdapter | null> {
@@ -87,9 +108,7 @@ async function browserAdapter(): Promise<GPUAdapter | null> {
 async function open(): Promise<Gpu> {
   const adapter = await (inNode ? dawnAdapter() : browserAdapter());
   if (!adapter) {
-    const remedy = inNode
-      ? "Use --backend cpu, or install a GPU driver (Mesa's EGL gives a software adapter)."
-      : 'Use the cpu back end, or a browser with WebGPU.';
+    const remedy = 'Use the cpu back end, or a browser with WebGPU.';
     throw new BackendError('unavailable', 'no WebGPU adapter was found', remedy);
   }
   const { limits } = adapter;
@@ -117,39 +136,48 @@ export function openGpu(): Promise<Gpu> {
   return opened;
 }
 
-const PROBE = `import(process.argv[1]).then(async ({ create }) => {
-  globalThis.instance = create([]);
-  const { vendor, architecture, device, description, isFallbackAdapter } = (await instance.requestAdapter(${JSON.stringify(HARDWARE)})).info;
-  console.log(JSON.stringify({ vendor, architecture, device, description, isFallbackAdapter }));
-})`;
-
-/** Dawn's first adapter, asked for in a child process: drivers print to standard error, and may crash or hang. */
-export async function probeDawn(): Promise<Omit<Gpu, 'device'> | undefined> {
-  if ((process.env.LINESWEEP_ADAPTER || 'hardware') !== 'hardware' || !(await mayHaveHardware())) return undefined;
-  const [{ execFile }, { createRequire }, { pathToFileURL }] = await Promise.all([
-    nodeModule('node:child_process'),
-    nodeModule('node:module'),
-    nodeModule('node:url'),
-  ]);
-  const dawn = pathToFileURL(createRequire(import.meta.url).resolve('webgpu')).href;
-  const printed = await new Promise<string>((resolve) => {
-    execFile(process.execPath, ['-e', PROBE, dawn], { timeout: 20000 }, (_, stdout) => resolve(stdout));
-  });
-  const info = printed.match(/^\{.*\}/m);
-  return info ? describe(JSON.parse(info[0])) : undefined;
+async function requireHardware(): Promise<void> {
+  if (!inNode) {
+    const adapter = await browserAdapter().catch(() => null);
+    if (!adapter || describe(adapter.info).software) throw NO_GPU;
+    return;
+  }
+  const wanted = wantedAdapter();
+  if (wanted === 'llvmpipe' || wanted === 'swiftshader') {
+    const cause = `LINESWEEP_ADAPTER is ${wanted}, which is no hardware GPU`;
+    throw new BackendError('unavailable', cause, 'Unset it to look for one.');
+  }
+  const files = await deviceFiles();
+  if (!mayHaveHardware(files)) {
+    // A login node has no GPU, and is where one learns whether Dawn will load on the others.
+    await probeDawn().catch((error: Error) => {
+      error.message += "; nor has this machine a GPU's device file";
+      throw error;
+    });
+    throw missingHardware(files);
+  }
+  const barred = wanted !== 'any-gpu' && allocationObstacle(files);
+  if (barred) throw barred;
+  const found = await probeDawn(HARDWARE);
+  if (!found || describe(found).software) throw missingHardware(files);
 }
 
-let probed: Promise<boolean> | undefined;
+let probed: Promise<BackendError | undefined> | undefined;
 
-/** Never throws and never prints. */
-export function hasHardwareGpu(): Promise<boolean> {
-  const probeBrowser = async (): Promise<Omit<Gpu, 'device'> | undefined> => {
-    const adapter = await browserAdapter();
-    return adapter ? describe(adapter.info) : undefined;
-  };
-  probed ??= (inNode ? probeDawn() : probeBrowser()).then(
-    (found) => found?.software === false,
-    () => false,
+/** Why there is no hardware GPU to use, if there is none. Never throws and never prints. */
+export function gpuAbsence(): Promise<BackendError | undefined> {
+  probed ??= requireHardware().then(
+    () => undefined,
+    (error: Error) =>
+      error instanceof BackendError
+        ? error
+        : new BackendError(
+            'unavailable',
+            `the probe for a GPU could not start (${error.message})`,
+            'Try --backend webgpu.',
+          ),
   );
   return probed;
 }
+
+export const hasHardwareGpu = async (): Promise<boolean> => !(await gpuAbsence());

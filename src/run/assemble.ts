@@ -181,6 +181,7 @@ async function assembleOn(
   analysis: Analysis,
   choice: MethodChoice,
   notes: string[],
+  ofBackend: readonly string[] = [],
 ): Promise<Assembly> {
   const { problem } = analysis;
   const plan = await (choice.separated
@@ -193,7 +194,7 @@ async function assembleOn(
   const sizes = await gauges.sizes(state)();
   for (const [at, view] of views.entries()) if (!Number.isFinite(sizes[at])) refuseInitial(analysis, view);
 
-  const warnings = [...problem.findings.warnings, ...choice.warnings, ...plan.warnings];
+  const warnings = [...ofBackend, ...problem.findings.warnings, ...choice.warnings, ...plan.warnings];
   notes.push(...(choice.reason ? [`The method is ${choice.name}, since ${choice.reason}.`] : []), ...plan.notes);
   notes.push(...threadNotes(backend.threads, problem.solver.threads));
   const diagnosis = new Diagnosis(analysis, views, plan.form !== 'explicit', backend.precision);
@@ -227,6 +228,7 @@ async function assembleAs(choice: Choice, analysis: Analysis, method: MethodChoi
       analysis,
       method,
       choice.reason ? [`The back end is ${choice.name}, since ${choice.reason}.`] : [],
+      choice.warnings,
     );
   } catch (error) {
     backend.dispose();
@@ -242,7 +244,7 @@ export async function assemble(problem: Problem): Promise<Assembly> {
     return await assembleAs(choice, analysis, method).catch((error) => {
       const mayFallBack = error instanceof BackendError && choice.name !== 'cpu' && choice.reason;
       if (!mayFallBack) throw error;
-      return assembleAs(cpuChoice(problem, error.message), analysis, method);
+      return assembleAs(cpuChoice(problem, error), analysis, method);
     });
   } catch (error) {
     if (!(error instanceof BackendError)) throw error;

@@ -1,8 +1,10 @@
-import type { Backend, Precision } from '../../kernels/backend.js';
+import type { Backend, BackendError, Precision } from '../../kernels/backend.js';
 import { openCpu } from '../../kernels/cpu/backend.js';
 import { hasHardwareWebGl } from '../../kernels/gpujs/webgl-context.js';
 import { volume } from '../../kernels/space.js';
-import { hasHardwareGpu } from '../../kernels/webgpu/adapter.js';
+import { NO_GPU } from '../../kernels/webgpu/absence.js';
+import { gpuAbsence, hasHardwareGpu } from '../../kernels/webgpu/adapter.js';
+import { hasAllocatedGpu } from '../../kernels/webgpu/allocation.js';
 import { shapeOf } from '../model/grid.js';
 import type { Problem as WholeProblem } from '../model/problem.js';
 import type { Placement } from './method-fit.js';
@@ -23,15 +25,19 @@ export interface Choice {
   readonly precision: Precision;
   /** Why `auto` chose it. */
   readonly reason?: string;
+  readonly warnings?: readonly string[];
 }
 
-async function reasonAgainstGpu({ axes, solver, time }: Problem, obstacle?: Obstacle): Promise<string | undefined> {
+async function reasonAgainstGpu(
+  { axes, solver, time }: Problem,
+  obstacle?: Obstacle,
+): Promise<string | BackendError | undefined> {
   if (solver.precision === 'f64') return 'a GPU has no f64';
   if (axes.length === 1 || volume(shapeOf(axes)) < NODES_WORTH_A_GPU)
     return 'the grid has too few lines to gain from a GPU';
   const rtol = time.rtol ?? DEFAULT_RTOL[solver.precision ?? 'f64'];
   if (time.steps === undefined && rtol < DEFAULT_RTOL.f32) return `a GPU's f32 cannot be trusted to meet rtol ${rtol}`;
-  return (await hasHardwareGpu()) || hasHardwareWebGl() ? obstacle?.() : 'no hardware GPU was found';
+  return (await hasHardwareGpu()) || hasHardwareWebGl() ? obstacle?.() : ((await gpuAbsence()) ?? NO_GPU);
 }
 
 async function gpuChoice(backend: 'auto' | 'webgpu' | 'gpujs'): Promise<Choice> {
@@ -42,8 +48,16 @@ async function gpuChoice(backend: 'auto' | 'webgpu' | 'gpujs'): Promise<Choice> 
   return { name, precision: 'f32', reason: `${found}, and the grid is large` };
 }
 
-export function cpuChoice({ solver }: Problem, reason?: string): Choice {
-  return { name: 'cpu', precision: solver.precision ?? 'f64', reason };
+/** `against` is why `auto` took no GPU. Where it is the machine's fault, the remedy is given too. */
+export function cpuChoice({ solver }: Pick<Problem, 'solver'>, against?: string | BackendError): Choice {
+  const choice = { name: 'cpu', precision: solver.precision ?? 'f64' } as const;
+  if (typeof against !== 'object') return { ...choice, reason: against };
+  const { kind, message, remedy } = against;
+  if (against === NO_GPU || kind === 'capacity' || kind === 'range') return { ...choice, reason: message };
+  const warnings = hasAllocatedGpu()
+    ? [`The job's GPU is idle, and this run is on the CPU: ${message}. ${remedy}`]
+    : [];
+  return { ...choice, reason: `${message}. ${remedy.replace(/\.$/, '')}`, warnings };
 }
 
 export function requireReachable({ time, source }: Problem, precision: Precision): void {

@@ -6,6 +6,7 @@ import * as z from '../../kernels/expr/complex.js';
 import * as r from '../../kernels/expr/real.js';
 import * as adapter from '../../kernels/webgpu/adapter.js';
 import * as webgpu from '../../kernels/webgpu/backend.js';
+import { probeDawn } from '../../kernels/webgpu/dawn.js';
 import { partition } from '../../kernels/webgpu/partition.js';
 import * as work from '../../kernels/webgpu/work.js';
 import { createSimulation, solve } from '../../src/index.js';
@@ -15,7 +16,7 @@ import { periodicSweep } from '../support/sweeps.js';
 
 const beam = (points, time, solver = {}) => ({ ...freeBeam(points, points, time), solver });
 
-afterEach(() => vi.restoreAllMocks());
+afterEach(() => vi.restoreAllMocks().unstubAllEnvs());
 
 gpuTest('fixed steps are submitted in batches, create nothing, and read back only when they end', async () => {
   const simulation = await createSimulation(beam(24, { steps: 400 }, { backend: 'webgpu' }));
@@ -192,11 +193,31 @@ describe('auto', () => {
     await expect(solve(beam(512, { steps: 1 }, { backend: 'webgpu' }))).rejects.toMatchObject({ name: 'RunError' });
   });
 
+  const focus = {
+    beam: {
+      wavelength: '1 um',
+      window: '1 mm',
+      points: 512,
+      source: { type: 'gaussian', waist: '0.1 mm' },
+      path: [{ type: 'space', length: '1 um' }],
+      samples: 2,
+    },
+  };
+
+  test.each([beam(512, { steps: 1 }), focus])(
+    'warns if that leaves the GPU of a Slurm job idle (%#)',
+    async (model) => {
+      withHardware(true);
+      vi.stubEnv('SLURM_JOB_ID', '7').stubEnv('SLURM_JOB_GPUS', '0');
+      vi.spyOn(webgpu, 'openWebGpu').mockRejectedValue(new BackendError('failed', 'the GPU was lost', 'Try again.'));
+      expect((await solve(model)).summary.warnings).toEqual([expect.stringMatching(/idle.*GPU was lost\. Try again/)]);
+    },
+  );
+
   swiftShaderTest('learns from a child process what the first adapter is', async () => {
-    vi.stubEnv('VK_ICD_FILENAMES', SWIFTSHADER).stubEnv('LINESWEEP_ADAPTER', '');
-    const found = await adapter.probeDawn();
-    vi.unstubAllEnvs();
-    expect(found).toEqual({ name: expect.stringMatching(/swiftshader/), software: true });
+    vi.stubEnv('VK_ICD_FILENAMES', SWIFTSHADER);
+    const found = await probeDawn({});
+    expect(found).toMatchObject({ architecture: 'swiftshader', isFallbackAdapter: true });
   });
 
   gpuTest('never counts a software adapter as hardware', async () => {

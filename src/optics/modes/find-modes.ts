@@ -64,7 +64,10 @@ export async function findModes(model: BeamModel | string): Promise<Modes> {
   const { window, k0 } = guide.reader;
   const count = study.reader.count(settings.count ?? DEFAULT_COUNT, ['beam', 'modes', 'count'], 1);
   const { searchModes } = await import('./search.js');
-  const found = await onChosenDevice(study, (choice) => searchModes(study, choice, guide, { count, coreRadius }));
+  const [found, choice] = await onChosenDevice(
+    study,
+    async (choice) => [await searchModes(study, choice, guide, { count, coreRadius }), choice] as const,
+  );
   const wider = `Try window: ${formatPair(window.widths.map((width) => formatLength(2 * width)))}.`;
   if (found.modes.length === 0) {
     const remedy = `A core needs a higher index than its surroundings, or else beam.modes.coreRadius; a weak guide needs room. ${wider}`;
@@ -76,7 +79,7 @@ export async function findModes(model: BeamModel | string): Promise<Modes> {
     field: fieldOn(window, field),
   }));
   const isCramped = modes.some(({ field }) => edgeAmplitude(field, window) > TAIL_AT_EDGE);
-  const warnings = [...study.warnings];
+  const warnings = [...(choice.warnings ?? []), ...study.warnings];
   if (found.hasMarginal || isCramped)
     warnings.push(`A mode near its cutoff reaches the edge of the window, so this list may miss one. ${wider}`);
   const { name, adapter, precision } = found.device.backend;

@@ -1,7 +1,7 @@
 // Opens a back end for a window, by the general solver's rules.
 import { BackendError } from '../../../kernels/backend.js';
 import { RunError } from '../../errors.js';
-import { type Choice, chooseBackend, DEFAULT_RTOL, openBackend } from '../../run/choose-backend.js';
+import { type Choice, chooseBackend, cpuChoice, DEFAULT_RTOL, openBackend } from '../../run/choose-backend.js';
 import type { Window } from '../grid/window.js';
 import type { Study } from '../model/study.js';
 import { Device } from './device.js';
@@ -31,7 +31,7 @@ export async function onChosenDevice<Made>(study: Study, setUp: (choice: Choice)
   try {
     return await setUp(choice).catch((error) => {
       if (!(error instanceof BackendError && choice.name !== 'cpu' && choice.reason)) throw error;
-      return setUp({ name: 'cpu', precision: study.solver.precision ?? 'f64', reason: error.message });
+      return setUp(cpuChoice(study, error));
     });
   } catch (error) {
     if (!(error instanceof BackendError)) throw error;

@@ -67,7 +67,7 @@ export class BeamEngine implements Engine {
 
   async result(seconds: Summary['seconds']): Promise<BeamResult> {
     const { stage, study, choice, steps, z } = this.journey;
-    const warnings = await this.journey.warnings(true);
+    const warnings = [...(choice.warnings ?? []), ...(await this.journey.warnings(true))];
     const samples = await this.journey.samplesToHere();
     const { fields, coordinates } = await this.frame();
     const { window } = stage.reader;
