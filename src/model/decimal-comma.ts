@@ -1,5 +1,6 @@
 // Inside { } and [ ], YAML cuts 0,5 into two items, and would say nothing or blame the second.
 import { isMap, isPair, isScalar, type Scalar, type YAMLMap, type YAMLSeq } from 'yaml';
+import { openBrackets } from './call-commas.js';
 
 export interface DecimalComma {
   readonly offset: number;
@@ -15,16 +16,15 @@ const plainScalar = (node: unknown): Scalar.Parsed | undefined =>
 export function decimalCommaIn(collection: YAMLMap | YAMLSeq, text: string): DecimalComma | undefined {
   const items: unknown[] = collection.items;
   const spaced = items.slice(1).some((item) => /\s/.test(text.charAt((plainScalar(item)?.range[0] ?? 0) - 1)));
-  let openBrackets = 0;
   for (let at = 1; at < items.length; at++) {
     const [previous, item] = [items[at - 1], items[at]];
     const left = plainScalar(isPair(previous) ? (previous.value ?? previous.key) : previous);
     const right = plainScalar(isPair(item) ? item.value === null && item.key : item);
     if (!left) continue;
-    // The comma of max(1,2) belongs to the function.
-    openBrackets += left.source.split('(').length - left.source.split(')').length;
     const offset = left.range[1];
-    if (!right || right.range[0] !== offset + 1 || openBrackets > 0 || right.source.includes('=')) continue;
+    if (!right || right.range[0] !== offset + 1 || right.source.includes('=')) continue;
+    // The comma belongs to a function whose bracket is not closed.
+    if (openBrackets(left.source) > 0) return undefined;
     const [whole] = /(?<![\p{L}\d._])\d+$/u.exec(left.source) ?? [];
     const [fraction] = /^\d+(?![\d.])/.exec(right.source) ?? [];
     if (!whole || !fraction) continue;

@@ -3,10 +3,14 @@
 import * as z from '../../kernels/expr/complex.js';
 import { type Expr, nodesOf } from '../../kernels/expr/node.js';
 import { isStepped } from '../../kernels/expr/operations.js';
-import { suggest } from '../errors.js';
 import { type Calculus, type Direction, TIME } from './calculus.js';
-import { FUNCTIONS, OPERATORS } from './functions.js';
+import { addGrid } from './examples.js';
+import { DIFFERENTIAL, FUNCTIONS, OPERATORS } from './functions.js';
 import type { Axis } from './grid.js';
+import { notationAt } from './hints/notation.js';
+import { remedyForCall, settingOf } from './hints/products.js';
+import { explainName } from './hints/unknown-name.js';
+import type { Vocabulary } from './hints/vocabulary.js';
 import { parse, type Syntax, termsOf } from './parser.js';
 import type { Path, Source } from './source.js';
 import type { Refuse } from './tokens.js';
@@ -31,10 +35,9 @@ export interface Context {
   readonly findings: Findings;
   axes(): readonly Axis[];
   isDefined(name: string): boolean;
-  lookUp(name: string, refuse: (reason: string, remedy: string) => never): Value;
+  lookUp(name: string): Value | undefined;
+  vocabulary(): Vocabulary;
 }
-
-const DIFFERENTIAL = ['diff', 'grad', 'div', 'laplace'];
 
 export class Formula {
   readonly value: Value;
@@ -46,7 +49,7 @@ export class Formula {
     private readonly text: string,
     kind: 'expression' | 'equation',
   ) {
-    this.tree = parse(text, kind, this.refuse, context.isDefined);
+    this.tree = parse(text, kind, this.refuseText, context);
     this.value = context.calculus.growth.bounded(this.tree, this.refuse, () => this.meaning(this.tree));
   }
 
@@ -58,6 +61,13 @@ export class Formula {
     throw this.context.source.error(this.path, reason, remedy, character);
   };
 
+  /** For text that cannot be read, whose cause may be in the layout round it, or a derivative as paper writes it. */
+  private readonly refuseText: Refuse = (reason, remedy, start) => {
+    const { source, vocabulary } = this.context;
+    const hint = notationAt(this.text, start, vocabulary()) ?? { reason, remedy, start };
+    throw source.traced(source.error(this.path, hint.reason, hint.remedy, hint.start));
+  };
+
   /** Refuses the formula by naming the first of its terms that is `guilty`. */
   refuseTerm(guilty: (term: z.Complex) => boolean, complaint: string, remedy: string): never {
     const term = termsOf(this.tree).find((each) => guilty(this.scalarOf(each))) ?? this.tree;
@@ -66,8 +76,7 @@ export class Formula {
 
   private meaning(tree: Syntax): Value {
     if (tree.kind === 'number') return z.complex(tree.value);
-    if (tree.kind === 'name')
-      return this.context.lookUp(tree.name, (reason, remedy) => this.refuse(reason, remedy, tree.start));
+    if (tree.kind === 'name') return this.context.lookUp(tree.name) ?? this.refuseName(tree.name, tree.start);
     if (DIFFERENTIAL.includes(tree.name)) return this.differential(tree);
     const values = tree.args.map((arg) => this.meaning(arg));
     const vectors = values.map((value) => Array.isArray(value));
@@ -88,15 +97,15 @@ export class Formula {
     );
   }
 
+  private refuseName(name: string, start: number): never {
+    return this.refuseText(...explainName(name, this.context.vocabulary(), settingOf(this.text, start)), start);
+  }
+
   private call(tree: Call, args: z.Complex[]): z.Complex {
     const { name, start } = tree;
     const definition = OPERATORS.get(name) ?? FUNCTIONS.get(name);
-    if (!definition) {
-      const remedy = this.context.isDefined(name)
-        ? `For a product write ${name}*(...); a name takes no arguments.`
-        : suggest(name, [...FUNCTIONS.keys(), ...DIFFERENTIAL]);
-      return this.refuse(`unknown function "${name}"`, remedy, start);
-    }
+    if (!definition)
+      return this.refuseText(`unknown function "${name}"`, remedyForCall(name, this.context.vocabulary()), start);
     this.checkArity(tree, ...definition.arity);
     if (definition.real && args.every(z.isReal)) {
       const result = definition.real(...args.map(({ re }) => re));
@@ -126,6 +135,8 @@ export class Formula {
       );
     }
     this.checkArity(tree, 1, 1);
+    if (axes.length === 0)
+      this.context.findings.warnings.add(`"grid" is missing or empty, so ${tree.name} gives 0. ${addGrid()}`);
     this.context.findings.vectorCalls?.push({
       name: tree.name,
       refuse: (reason, remedy) => this.refuse(reason, remedy, tree.start),
@@ -153,7 +164,11 @@ export class Formula {
       else if (last && arg.kind === 'number' && [1, 2, 3, 4].includes(arg.value))
         directions.push(...Array(arg.value - 1).fill(last));
       else
-        this.refuse('diff needs a coordinate or time here', `Write, for example, diff(u, ${axes[0].name}).`, arg.start);
+        this.refuse(
+          'diff needs a coordinate or time here',
+          `Write, for example, diff(u, ${axes[0]?.name ?? this.context.vocabulary().time}).`,
+          arg.start,
+        );
     }
     return directions;
   }

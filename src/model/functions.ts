@@ -15,6 +15,9 @@ export interface Definition {
   readonly jumps?: boolean;
 }
 
+/** These take a formula, not its value. */
+export const DIFFERENTIAL = ['diff', 'grad', 'div', 'laplace'];
+
 const exp = (x: Expr): Expr => apply('exp', x);
 const log = (x: Expr): Expr => apply('log', x);
 const sqrt = (x: Expr): Expr => apply('sqrt', x);

@@ -1,4 +1,5 @@
 // Checks that the names a model defines are well formed, and that none means two things.
+import { lacking } from './schema.js';
 import type { Path, Source } from './source.js';
 import { NAME } from './tokens.js';
 import type { Model } from './types.js';
@@ -8,10 +9,10 @@ const WHOLE_NAME = new RegExp(`^${NAME.source}$`, 'u');
 /** `written` is the part of the name that the model gave. */
 export function requireName(name: string, path: Path, source: Source, written = name): void {
   if (WHOLE_NAME.test(name)) return;
-  throw source.error(
-    path,
-    `"${written}" cannot be a name`,
-    'Start with a letter, and go on with letters, digits and _.',
+  const remedy = 'Start with a letter, and go on with letters, digits and _.';
+  const isRate = path[0] === 'initial' && /['′’]$|\/[d∂]/.test(name);
+  throw source.traced(
+    source.error(path, `"${written}" cannot be a name`, isRate ? 'Name a rate of change as in u_t.' : remedy),
   );
 }
 
@@ -33,8 +34,7 @@ export function checkNames(model: Model, source: Source): void {
     const remedy = 'Keep one: the other axes are Cartesian, such as the length of a cylinder.';
     throw source.error(['grid', secondRadius, 'geometry'], 'two axes are radii', remedy);
   }
-  if (fields.length === 0)
-    throw source.error(['initial'], 'no field is named', 'Give its initial value, as in u: sin(x).');
+  if (fields.length === 0) throw lacking(['initial'], 'empty', source);
 
   const meanings = new Map([
     ['i', 'the imaginary unit'],

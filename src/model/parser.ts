@@ -1,6 +1,8 @@
 // Text to a syntax tree, by precedence climbing.
 import { LIMITS } from '../limits.js';
 import { FUNCTIONS } from './functions.js';
+import { isFunction, productReadings, type Setting, settingOf } from './hints/products.js';
+import type { Vocabulary } from './hints/vocabulary.js';
 import { type Refuse, type Token, tokenise } from './tokens.js';
 import { inUnit, isUnit } from './units.js';
 
@@ -10,6 +12,12 @@ export type Syntax = { readonly start: number; readonly end: number } & (
   /** A function, or an operator under its own symbol. */
   | { readonly kind: 'call'; readonly name: string; readonly args: readonly Syntax[] }
 );
+
+/** Tells names from units, and what an unknown one may stand for. */
+interface Names {
+  isDefined(name: string): boolean;
+  vocabulary(): Vocabulary;
+}
 
 const COMPARISON = 3;
 const SIGN = 6;
@@ -40,7 +48,7 @@ class Parser {
   constructor(
     private readonly text: string,
     private readonly refuse: Refuse,
-    private readonly isDefined: (name: string) => boolean,
+    private readonly names: Names,
   ) {
     this.tokens = tokenise(text, refuse);
   }
@@ -110,11 +118,25 @@ class Parser {
       return join('^', call, { kind: 'number', value, start, end: call.end });
     }
     this.refuseJoinedPi(text, start);
+    if (isFunction(text) && !this.names.isDefined(text)) this.refuseBareArgument(text, start);
     return { kind: 'name', name: text, start, end };
   }
 
+  /** sin x, or sin 2x. */
+  private refuseBareArgument(name: string, start: number): void {
+    const number = this.peek().kind === 'number' ? this.peek().text : undefined;
+    const { kind, text } = this.peek(number ? 1 : 0);
+    const argument = kind === 'name' ? this.product(text, { number })[0] : number;
+    if (argument) this.refuse(`the argument of ${name} has no brackets`, `Write ${name}(${argument}).`, start);
+  }
+
+  private product(name: string, setting: Setting): string[] {
+    const readings = productReadings(name, this.names.vocabulary(), setting);
+    return readings.length > 0 ? readings : [setting.number ? `${setting.number}*${name}` : name];
+  }
+
   private refuseJoinedPi(name: string, start: number): void {
-    if (!name.includes('π') || name.includes('_') || this.isDefined(name)) return;
+    if (!name.includes('π') || name.includes('_') || this.names.isDefined(name)) return;
     const product = name.split(/(π)/).filter(Boolean).join('*');
     this.refuse(`unknown name "${name}"`, `Write ${product} for a product.`, start);
   }
@@ -127,6 +149,11 @@ class Parser {
       if (this.couldBeDecimalComma(-1)) decimalComma ??= this.peek(-1).start;
       hasSpacedComma ||= this.peek().start > this.peek(-1).end;
       args.push(this.expression(0));
+    }
+    const next = this.peek();
+    if (['name', 'number'].includes(next.kind) && (name === 'diff' || (FUNCTIONS.get(name)?.arity[1] ?? 1) > 1)) {
+      const remedy = `Put a comma there if it is the next argument of ${name}, or * for a product.`;
+      this.refuse(`a comma or an operator is missing before "${next.text}"`, remedy, next.start);
     }
     // max(0,5, x) is valid either way, and only its uneven spacing gives it away.
     const [fewest, most] = FUNCTIONS.get(name)?.arity ?? [1, 1];
@@ -151,19 +178,19 @@ class Parser {
     if (!Number.isFinite(value)) tooLarge();
     for (let direction = 1; this.peek().kind === 'name'; ) {
       const { text: unit, start } = this.tokens[this.position++];
-      const product = `${number.text}*${unit}`;
+      const product = (): string => this.product(unit, settingOf(this.text, number.start, number.text)).join(' or ');
       if (!isUnit(unit)) {
         this.refuseJoinedPi(number.text + unit, start);
         this.refuse(
           `"${unit}" follows a number but is not a unit`,
-          `Write ${product} for a product; units are such as nm, um, mm, ms and mrad.`,
+          `Write ${product()} for a product; units are such as nm, um, mm, ms and mrad.`,
           start,
         );
       }
-      if (this.isDefined(unit))
+      if (this.names.isDefined(unit))
         this.refuse(
           `"${unit}" is both a unit and a name in this model`,
-          `Write ${product}, or the plain number in SI units.`,
+          `Write ${product()}, or the plain number in SI units.`,
           start,
         );
       if (isExponent) this.refuse('a unit cannot stand in an exponent', `Write the number as in 1e-3 ${unit}.`, start);
@@ -173,7 +200,7 @@ class Parser {
       const isJoint = joint.text === '/' || /[·⋅]/.test(this.text.charAt(joint.start));
       const next = this.peek(isJoint ? 1 : 0);
       // What follows a / in m/s·m could be above or below it.
-      if (!isUnit(next.text) || this.isDefined(next.text) || (direction < 0 && joint.text !== '/')) break;
+      if (!isUnit(next.text) || this.names.isDefined(next.text) || (direction < 0 && joint.text !== '/')) break;
       if (isJoint) this.position++;
       if (joint.text === '/') direction = -1;
     }
@@ -221,7 +248,7 @@ class Parser {
     }
     const remedies: Record<string, string> = {
       ')': 'Remove it, or add the ( that it closes.',
-      '=': 'An equation has one =, outside all brackets; compare with ==.',
+      '=': 'An equation has one =, outside all brackets. Compare with ==, and give several equations as a list.',
       ',': 'Write decimals with a point, and several equations as a list.',
     };
     const remedy = kind === 'symbol' ? remedies[text] : undefined;
@@ -229,14 +256,9 @@ class Parser {
   }
 }
 
-/** An equation is returned as its left side minus its right. `isDefined` tells names from units. */
-export function parse(
-  text: string,
-  kind: 'expression' | 'equation',
-  refuse: Refuse,
-  isDefined: (name: string) => boolean,
-): Syntax {
-  return new Parser(text, refuse, isDefined).whole(kind === 'equation');
+/** An equation is returned as its left side minus its right. */
+export function parse(text: string, kind: 'expression' | 'equation', refuse: Refuse, names: Names): Syntax {
+  return new Parser(text, refuse, names).whole(kind === 'equation');
 }
 
 /** The terms that are added or subtracted at the top of a tree. */

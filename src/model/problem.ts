@@ -4,6 +4,7 @@ import { suggest } from '../errors.js';
 import type { NpyArray } from '../io/npy.js';
 import { readArray } from './arrays.js';
 import { type Calculus, type Direction, orderAlong } from './calculus.js';
+import { addGrid } from './examples.js';
 import { checkFieldFiles, checkGridSize } from './extent.js';
 import type { Findings, Formula } from './formula.js';
 import { type Axis, type Face, faceName, facesOf, isCentre } from './grid.js';
@@ -56,13 +57,20 @@ function readEquations(given: string | string[], path: Path, scope: Scope, face?
 function readBoundaries({ boundary = {} }: Model, scope: Scope): Boundary[] {
   const faces = scope.axes.flatMap(facesOf);
   if (scope.axes.length === 0 && Object.keys(boundary).length > 0)
-    throw scope.source.error(['boundary'], 'there is a boundary, but no grid', 'Add a grid, or remove the conditions.');
+    throw scope.source.error(
+      ['boundary'],
+      'there is a boundary, but no grid',
+      `${addGrid()} Or remove the conditions.`,
+    );
   const keysOf = (face: Face): string[] => ['all', face.axis.name, faceName(face)];
   const allowed = [...new Set(['all', ...faces.flatMap(keysOf)])];
   for (const key of Object.keys(boundary)) {
     if (allowed.includes(key)) continue;
     const periodic = scope.axes.find((axis) => axis.periodic && axis.name === key.split('.')[0]);
-    if (!periodic) throw scope.source.error(['boundary', key], `unknown boundary "${key}"`, suggest(key, allowed));
+    if (!periodic)
+      throw scope.source.traced(
+        scope.source.error(['boundary', key], `unknown boundary "${key}"`, suggest(key, allowed)),
+      );
     throw scope.source.error(
       ['boundary', key],
       `${periodic.name} is periodic and has no ends`,
@@ -92,7 +100,8 @@ function read(
   const names = Object.keys(model.initial);
   const exact = new Map(Object.entries(model.exact ?? {}));
   for (const name of exact.keys()) {
-    if (!names.includes(name)) throw source.error(['exact', name], `"${name}" is not a field`, suggest(name, names));
+    if (!names.includes(name))
+      throw source.traced(source.error(['exact', name], `"${name}" is not a field`, suggest(name, names)));
   }
   const fields = fieldNames(model).map((name): FieldDefinition => {
     const quantity = (key: string): Quantity => ({

@@ -3,6 +3,7 @@ import type { NdArray } from 'ndarray';
 import * as zod from 'zod/mini';
 import { type ModelError, suggest } from '../errors.js';
 import { COLLOCATION_NAME, METHOD_NAMES, type MethodName, suggestMethod } from '../methods/catalogue.js';
+import { exampleFor } from './examples.js';
 import { GEOMETRIES } from './grid.js';
 import type { Path, Source } from './source.js';
 import type { Data, Model } from './types.js';
@@ -71,7 +72,9 @@ export function modelSchema(arraysInMemory: boolean): zod.ZodMiniType<Model> {
     }),
     solver: zod.optional(
       zod.strictObject({
-        method: zod.optional(zod.union([zod.enum(['auto', ...METHOD_NAMES]), collocation])),
+        method: zod.optional(
+          zod.union([zod.enum(['auto', ...METHOD_NAMES]), collocation], 'the name of a method, or auto'),
+        ),
         set: optional(zod.enum(['A', 'B', 'C']), 'The coefficients of second-order-rosenbrock.'),
         upwind: optional(zod.boolean(), 'First derivatives against the flow: no wiggles at fronts, but order 1.'),
         spaceOrder: optional(
@@ -124,39 +127,80 @@ const TYPE_NAMES: Record<string, string> = {
   boolean: 'true or false',
 };
 
+/** For a key that is missing or empty. `expected` serves where there is no example. */
+export function lacking(path: Path, state: 'missing' | 'empty', source: Source, expected = 'a value'): ModelError {
+  const [key, above, example] = [path.at(-1) ?? 'model', path.at(-2), exampleFor(path)];
+  const name = typeof key === 'number' ? 'this item' : `"${key}"`;
+  const reason = state === 'missing' ? `${name} is missing` : `${name} is empty: its value is missing`;
+  const verb = state === 'empty' ? 'Fill it in' : typeof above === 'string' ? `Add it under "${above}"` : 'Add it';
+  return source.error(path, reason, example ? `${verb}, as in "${example}".` : `Give ${expected}.`);
+}
+
+/** For a key among the sections that is none. */
+function strayKeyRemedy(key: string, keysAt: (path: Path) => string[]): string {
+  const [sections, nearest] = [keysAt([]), suggest(key, keysAt([]))];
+  const home = sections.find((section) => keysAt([section]).includes(key));
+  if (home) return `Move it under "${home}".`;
+  return nearest.endsWith('?') ? nearest : `If it is a parameter, indent it under "parameters:". Otherwise: ${nearest}`;
+}
+
 export function explain(issue: zod.core.$ZodIssue, source: Source, keysAt = keysAllowedAt): ModelError {
   const path = issue.path as Path;
   if (issue.code === 'unrecognized_keys') {
     const [key] = issue.keys;
-    // In { to: max(a, b) } YAML ends the value at the comma, and takes the rest for a key.
-    const remedy = /[()]/.test(key) ? 'Inside { }, put an expression that has commas in quotes.' : undefined;
-    return source.error([...path, key], `unknown key "${key}"`, remedy ?? suggest(key, keysAt(path)));
+    const remedy = path.length === 0 ? strayKeyRemedy(key, keysAt) : suggest(key, keysAt(path));
+    return source.error([...path, key], `unknown key "${key}"`, remedy);
   }
-  const expected = (issue.code === 'invalid_type' && TYPE_NAMES[issue.expected]) || issue.message;
-  if (issue.input === undefined)
-    return source.error(path, `"${path.at(-1) ?? 'model'}" is missing`, `Give ${expected}.`);
+  const choices = issue.code === 'invalid_value' && `one of: ${issue.values.join(', ')}`;
+  const expected = (issue.code === 'invalid_type' && TYPE_NAMES[issue.expected]) || choices || issue.message;
+  if (issue.input === undefined) return lacking(path, 'missing', source, expected);
+  if (issue.input === null) return lacking(path, 'empty', source, expected);
+  if (path[0] === 'grid' && path.length === 2 && keysAt(path).includes(String(path[1])))
+    return source.error(path, `"${path[1]}" stands under no axis`, `Name the axis, as in "${exampleFor(['grid'])}".`);
   const given =
     typeof issue.input === 'object' && issue.input
       ? 'this'
-      : JSON.stringify(issue.input).replace('null', 'an empty or infinite value');
+      : JSON.stringify(issue.input).replace('null', 'an infinite value');
   if (path.join('.') === 'solver.method')
     return source.error(path, `${given} is not a method`, suggestMethod(String(issue.input)));
-  const remedy =
-    issue.code === 'invalid_value' ? suggest(String(issue.input), issue.values.map(String)) : `Give ${expected}.`;
+  const example = issue.code === 'invalid_type' && exampleFor(path);
+  const give = example ? `Write it as in "${example}".` : `Give ${expected}.`;
+  const remedy = issue.code === 'invalid_value' ? suggest(String(issue.input), issue.values.map(String)) : give;
   return source.error(path, `${given} is not allowed here`, remedy);
 }
 
-export function checkShape(model: unknown, source: Source): Model {
-  // A section whose entries are all commented out is empty, not wrong.
-  const sections =
-    typeof model === 'object' && model ? Object.entries(model).filter(([, value]) => value !== null) : undefined;
-  const result = modelSchema(true).safeParse(sections ? Object.fromEntries(sections) : model, { reportInput: true });
-  if (result.success) return result.data;
+/** A key whose entries are all commented out is left out, not wrong. In { }, a slip such as to:1 also has no value. */
+export const withoutEmpty = (section: object): object =>
+  Object.fromEntries(Object.entries(section).filter(([key, value]) => value !== null || /[\s:=]/.test(key)));
+
+/** The error for the `issues` of a model, which `explainOne` words unless the cause is an empty key or a slip. */
+export function refusal(
+  issues: readonly zod.core.$ZodIssue[],
+  model: unknown,
+  source: Source,
+  explainOne: (issue: zod.core.$ZodIssue) => ModelError,
+): ModelError {
   // A misspelt key also leaves the right one missing, and is the better thing to report.
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  const path = issue.path as Path;
+  const given = path.reduce((value, step) => (value as Record<string, unknown> | undefined)?.[step], model);
+  const isEmpty = issue.input === undefined && given === null && path.length > 0;
+  return source.traced(isEmpty ? lacking(path, 'empty', source) : explainOne(issue));
+}
+
+export function checkShape(model: unknown, source: Source): Model {
+  const isObject = typeof model === 'object' && model !== null;
+  const result = modelSchema(true).safeParse(isObject ? withoutEmpty(model) : model, { reportInput: true });
+  if (result.success && result.data.equations.length > 0) return result.data;
+  if (result.success) throw lacking(['equations'], 'empty', source);
+  if (isObject && 'beam' in model && model.beam === null && !('equations' in model))
+    throw source.traced(lacking(['beam'], 'empty', source));
   const issues = result.error.issues.flatMap((issue) => {
     const inner = issue.code === 'invalid_union' ? issue.errors.flat() : [];
     const misspelt = inner.find((each) => each.code === 'unrecognized_keys' && each.keys.length === 1);
-    return misspelt ? { ...misspelt, path: issue.path } : issue;
+    if (misspelt) return { ...misspelt, path: issue.path };
+    const empty = inner.find((each) => each.input === null && each.path.length > 0);
+    return empty ? { ...empty, path: [...issue.path, ...empty.path] } : issue;
   });
-  throw explain(issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0], source);
+  throw refusal(issues, model, source, (issue) => explain(issue, source));
 }

@@ -4,7 +4,6 @@ import * as z from '../../kernels/expr/complex.js';
 import { reading } from '../../kernels/expr/dial.js';
 import { type Dial, type Expr, nodesOf } from '../../kernels/expr/node.js';
 import { variable } from '../../kernels/expr/real.js';
-import { suggest } from '../errors.js';
 import type { NpyArray } from '../io/npy.js';
 import { fitToGrid } from './array-fit.js';
 import { arrayOnGrid } from './arrays.js';
@@ -14,8 +13,6 @@ import { type Axis, type Face, GEOMETRIES, intervals } from './grid.js';
 import { fieldNames, splitSubscript } from './names.js';
 import type { Path, Source } from './source.js';
 import type { Data, Expression, GridAxis, Model } from './types.js';
-
-type Refuse = (reason: string, remedy: string) => never;
 
 const CONSTANTS = new Map([
   ['i', z.I],
@@ -78,7 +75,13 @@ export class Scope {
       findings: this.findings,
       axes: () => this.axes,
       isDefined: (name) => this.definitions.has(name),
-      lookUp: (name, refuse) => this.definitions.get(name)?.() ?? this.subscripted(name, refuse, face),
+      lookUp: (name) => this.definitions.get(name)?.() ?? this.subscripted(name, face),
+      vocabulary: () => ({
+        names: [...this.definitions.keys()],
+        fields: fieldNames(this.model),
+        time: this.timeName,
+        axes: face ? [...this.axisNames, 'n'] : this.axisNames,
+      }),
     };
     return new Formula(context, path, text, kind);
   }
@@ -180,32 +183,15 @@ export class Scope {
     return this.resolved.get(key) as T;
   }
 
-  private subscripted(name: string, refuse: Refuse, face?: Face): z.Complex {
+  private subscripted(name: string, face?: Face): z.Complex | undefined {
     const cut = name.lastIndexOf('_');
-    const [stem, subscript] = cut < 0 ? ['', ''] : [name.slice(0, cut), name.slice(cut + 1)];
+    const [stem, subscript] = [name.slice(0, cut), name.slice(cut + 1)];
+    if (cut < 0 || !fieldNames(this.model).includes(stem)) return undefined;
     const letters = splitSubscript(subscript, [this.timeName, ...this.axisNames]);
-    if (fieldNames(this.model).includes(stem)) {
-      const directions = letters?.map((letter): Direction => (letter === this.timeName ? 'time' : this.axis(letter)));
-      if (directions?.length) return this.calculus.jet(stem, directions);
-      if (face && /^n+$/.test(subscript)) {
-        const normal = [...subscript].map(() => face.axis);
-        return z.mul(face.side ** normal.length, this.calculus.jet(stem, normal));
-      }
-      const timeHint = subscript === 'z' ? ' To call time z, set time.name.' : '';
-      refuse(
-        `"${name}" is not a derivative in this model`,
-        `Make subscripts of ${[...this.axisNames, this.timeName].join(', ')}.${timeHint}`,
-      );
-    }
-    if (letters?.length && this.definitions.has(stem)) {
-      refuse(
-        `unknown name "${name}"`,
-        `Define it under parameters, or write diff(${stem}, ${letters.join(', ')}) for a derivative.`,
-      );
-    }
-    const fields = fieldNames(this.model);
-    const derivatives = letters?.length ? fields.map((field) => `${field}_${subscript}`) : [];
-    const remedy = suggest(name, [...derivatives, ...[...this.definitions.keys()].reverse()]);
-    return refuse(`unknown name "${name}"`, remedy.endsWith('?') ? remedy : `${remedy} Or define it under parameters.`);
+    const directions = letters?.map((letter): Direction => (letter === this.timeName ? 'time' : this.axis(letter)));
+    if (directions?.length) return this.calculus.jet(stem, directions);
+    if (!face || !/^n+$/.test(subscript)) return undefined;
+    const normal = [...subscript].map(() => face.axis);
+    return z.mul(face.side ** normal.length, this.calculus.jet(stem, normal));
   }
 }

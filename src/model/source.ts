@@ -2,6 +2,8 @@
 import { isMap, isScalar, isSeq, type Node } from 'yaml';
 import { ModelError, type Place } from '../errors.js';
 import { plainName } from '../io/typography.js';
+import { type Doubt, doubtfulDashes } from './slips/dashes.js';
+import { modelShape } from './slips/shape.js';
 import { respelt } from './spelling.js';
 import type { Model } from './types.js';
 import { readYaml, type Yaml } from './yaml.js';
@@ -16,10 +18,11 @@ export class Source {
   constructor(
     readonly file?: string,
     private readonly parsed?: Yaml,
+    private readonly doubts: readonly Doubt[] = [],
   ) {}
 
   copy(): Source {
-    const copy = new Source(this.file, this.parsed);
+    const copy = new Source(this.file, this.parsed, this.doubts);
     copy.overrides.push(...this.overrides);
     copy.warnings.push(...this.warnings);
     return copy;
@@ -52,7 +55,16 @@ export class Source {
   }
 
   error(path: Path, reason: string, remedy: string, character?: number): ModelError {
-    return new ModelError(this.place(path, character), reason, remedy);
+    const place = this.place(path, character);
+    // A refused model shows no warnings, and the doubt may be the cause.
+    const doubt = place.line && this.doubts.find((each) => each.path.every((step, at) => step === path[at]));
+    if (!doubt) return new ModelError(place, reason, remedy);
+    return new ModelError(place, reason, `${remedy} Note that ${doubt.reason}. ${doubt.advice}`);
+  }
+
+  /** The slip in the layout of the text that led to `error`, or else `error` itself. */
+  traced(error: ModelError): ModelError {
+    return (error.place.line && this.parsed?.slip()) || error;
   }
 }
 
@@ -88,15 +100,28 @@ function mark(value: unknown, source: Source): void {
   for (const inner of Object.values(value)) mark(inner, source);
 }
 
+const TEXT_KEYS = ['$schema', 'version', 'description', 'equations'];
+
 /** Reads YAML or JSON. Later errors in the model name its lines, and `file`, beside which its arrays are looked for. */
 export function parseModel(text: string, file?: string): Model {
-  const parsed = readYaml(text, (position) => ({ key: '', file, ...position }));
-  const source = new Source(file, parsed);
+  const parsed = readYaml(text, (position) => ({ key: '', file, ...position }), modelShape);
   if (!isMap(parsed.document.contents)) {
     const reason = parsed.value === null ? 'the model is empty' : 'this is not a model';
-    throw source.error([], reason, 'A model has the keys grid, equations, initial, boundary and time.');
+    const remedy = 'A model has the keys grid, equations, initial, boundary and time.';
+    // Text with no section in it is some other kind of file.
+    const hasSection = new RegExp(`^ *(?:${modelShape().names.join('|')})\\b`, 'm').test(parsed.text);
+    throw (hasSection && parsed.slip()) || new Source(file, parsed).error([], reason, remedy);
   }
+  // A section such as "D = 1" is text to YAML. It is reported now, before an option tries to set a key in it.
+  const isText = ([key, value]: [string, unknown]): boolean => typeof value === 'string' && !TEXT_KEYS.includes(key);
+  const slip = Object.entries(parsed.value as object).some(isText) && parsed.slip();
+  if (slip) throw slip;
+  const doubts = doubtfulDashes(parsed.document, parsed.text);
+  const source = new Source(file, parsed, doubts);
   source.warnings.push(...parsed.warnings);
+  // One is enough to show the kind, and finding its line costs a pass over the text.
+  for (const { offset, reason, advice } of doubts.slice(0, 1))
+    source.warnings.push(new ModelError({ key: '', file, ...parsed.positionOf(offset) }, reason, advice).message);
   const model = respelt(parsed.value, [], source);
   mark(model, source);
   return model as Model;

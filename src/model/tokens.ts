@@ -52,9 +52,10 @@ const SIGN_NAMES = new Map([
 ]);
 
 const CHARACTER_REMEDIES: [RegExp, string][] = [
-  [/['′″’∂]/, 'Write a derivative as u_x or diff(u, x).'],
+  [/['′″’∂]/, 'Write a derivative as u_x or diff(u, x). Quotes go round a whole value, as a pair.'],
   [/[∇∆]/, 'Write grad(u), div(...) or laplace(u).'],
   [/√/, 'Put brackets round what is under the root: √(2).'],
+  [/#/, 'Put a space before the # of a comment.'],
   [/\|/, 'Write a modulus as abs(u).'],
   [/[[\]{}]/, 'Use round brackets.'],
   [/["“”„‘]/, 'Remove it: quotes go round a whole value, as a pair.'],

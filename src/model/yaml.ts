@@ -3,6 +3,7 @@ import {
   Composer,
   type CST,
   type Document,
+  type ErrorCode,
   isAlias,
   isCollection,
   isMap,
@@ -17,13 +18,19 @@ import {
 } from 'yaml';
 import { ModelError, type Place } from '../errors.js';
 import { inMebibytes, LIMITS } from '../limits.js';
+import { withCallsWhole } from './call-commas.js';
 import { decimalCommaIn } from './decimal-comma.js';
 import { type PlainText, type Position, plainText } from './plain-text.js';
+import { findSlips } from './slips/outline.js';
+import { Shape } from './slips/shape.js';
+import { lineStart, remedyFor } from './slips/slip.js';
 
 export interface Yaml extends PlainText {
   readonly document: Document;
   readonly value: unknown;
   readonly warnings: readonly string[];
+  /** For text that has proved wrong: the slip in its layout, if it has one. */
+  slip(): ModelError | undefined;
 }
 
 type Fault = (offset: number, reason: string, remedy: string) => ModelError;
@@ -39,7 +46,7 @@ function compose(text: string, fault: Fault): Document {
   const parser = new Parser();
   const tokens: CST.Token[] = [];
   let symbols = 0;
-  for (const lexeme of new Lexer().lex(text)) {
+  for (const lexeme of withCallsWhole(new Lexer().lex(text))) {
     tokens.push(...parser.next(lexeme));
     // The document and the innermost value are on the stack too.
     if (parser.stack.length > LIMITS.modelNesting + 2) {
@@ -59,22 +66,42 @@ function compose(text: string, fault: Fault): Document {
   return document;
 }
 
-function explain({ code, message, pos }: YAMLError, text: string, fault: Fault): ModelError {
+const QUOTE_IT = 'Remove it, or put the whole value in quotes if it is text.';
+
+/** For what is no slip of layout. The library's own messages are for those who know YAML's grammar. */
+const CAUSES: Partial<Record<ErrorCode, [reason: string, remedy: string]>> = {
+  BAD_DQ_ESCAPE: ['a backslash has a meaning of its own in double quotes', 'Write a path with /, or in single quotes.'],
+  BAD_SCALAR_START: ['a value cannot start with this character', QUOTE_IT],
+  TAG_RESOLVE_FAILED: ['a value cannot start with !', QUOTE_IT],
+  BAD_ALIAS: ['a value cannot start with this * or &', QUOTE_IT],
+  BAD_DIRECTIVE: ['a line cannot start with %', 'Start a comment with #.'],
+  KEY_OVER_1024_CHARS: ['this name is too long', 'Shorten it.'],
+};
+
+const BARS = [
+  'a value cannot start with | or >, which announce text on the lines below',
+  'Write a modulus as abs(u), and put other such text in quotes.',
+] as const;
+
+function explain({ code, pos }: YAMLError, text: string, fault: Fault, slip: Yaml['slip']): ModelError {
   // A tab can make YAML stumble on the line before it.
-  const lineStart = text.slice(0, pos[0]).lastIndexOf('\n') + 1;
-  const [tabbed] = /^(?:.*\n)?? *\t(?=[ \t]*[^\s#])/.exec(text.slice(lineStart)) ?? [];
+  const start = lineStart(text, pos[0]);
+  const [tabbed] = /^(?:.*\n)?? *\t(?=[ \t]*[^\s#])/.exec(text.slice(start)) ?? [];
   const isJson = /^\s*\{/.test(text);
   if (code === 'TAB_AS_INDENT' || (tabbed && !isJson)) {
-    const offset = tabbed ? lineStart + tabbed.length - 1 : pos[0];
+    const offset = tabbed ? start + tabbed.length - 1 : pos[0];
     return fault(offset, 'this line is indented with a tab, which YAML does not allow', 'Indent with spaces.');
   }
   const slashes = /^ *\/[/*]/m.exec(text);
   if (slashes) return fault(slashes.index, 'YAML and JSON have no comments of this kind', 'Start a comment with #.');
-  const remedy =
-    code === 'BAD_DQ_ESCAPE'
-      ? 'Write a path with /, or in single quotes.'
-      : 'Check the indentation and brackets, and quote text that has ": " in it.';
-  return fault(pos[0], `not valid YAML or JSON: ${message.slice(0, 200)}`, remedy);
+  if (text[pos[0]] === '#') return fault(pos[0], 'this comment has no space before its #', 'Put one there.');
+  const header = /[:-] +[|>]/.exec(text.slice(start, pos[0] + 2));
+  if (header) return fault(start + header.index + header[0].length - 1, ...BARS);
+  const [reason, remedy] = CAUSES[code] ?? [
+    'the layout of the model cannot be followed from here on',
+    'Write each entry as "name: value", in line with its neighbours, and close each bracket and quote.',
+  ];
+  return slip() ?? fault(pos[0], reason, remedy);
 }
 
 function checkKeys({ items }: YAMLMap, fault: Fault): void {
@@ -120,17 +147,25 @@ function walk(root: unknown, check: (node: Node) => void, fault: Fault): void {
   sizeOf(root);
 }
 
-/** Reads one document. Throws a ModelError at the place that `placeOf` gives. */
-export function readYaml(given: string, placeOf: (position?: Position) => Place): Yaml {
+/** Reads one document. Throws a ModelError at the place that `placeOf` gives. `shape` helps to find its cause. */
+export function readYaml(
+  given: string,
+  placeOf: (position?: Position) => Place,
+  shape = (): Shape => new Shape(),
+): Yaml {
   if (given.length > LIMITS.modelBytes) {
     const reason = `the text is longer than the limit of ${inMebibytes(LIMITS.modelBytes)}`;
     throw new ModelError(placeOf(), reason, KEEP_DATA_IN_FILES);
   }
   const { text, positionOf } = plainText(given);
   const fault: Fault = (offset, reason, remedy) => new ModelError(placeOf(positionOf(offset)), reason, remedy);
+  const slip = (): ModelError | undefined => {
+    const slips = findSlips(text, shape());
+    return slips.length > 0 ? fault(slips[0].offset, slips[0].reason, remedyFor(text, slips)) : undefined;
+  };
   const document = compose(text, fault);
   const [error] = [...document.errors, ...document.warnings];
-  if (error) throw explain(error, text, fault);
+  if (error) throw explain(error, text, fault, slip);
 
   const warnings: string[] = [];
   // Programs write JSON with no spaces, and never with a decimal comma.
@@ -142,8 +177,8 @@ export function readYaml(given: string, placeOf: (position?: Position) => Place)
       const reason = `"${comma.number}" was read as two numbers, not as one with a decimal comma`;
       warnings.push(fault(comma.offset, reason, COMMA_REMEDY).message);
     }
-    if (isMap(node)) checkKeys(node, fault);
+    if (isMap(node)) checkKeys(node, (...cause) => slip() ?? fault(...cause));
   };
   walk(document.contents, check, fault);
-  return { text, positionOf, document, warnings, value: document.toJS({ maxAliasCount: -1 }) };
+  return { text, positionOf, document, warnings, slip, value: document.toJS({ maxAliasCount: -1 }) };
 }

@@ -68,7 +68,7 @@ test.each([
   [ode(['x_t = v', '0 = x - sin(t)'], { x: 0, v: 1 }), /equations: the DAE has an index above 1.*Differentiate/],
   [ode(['u_t = 1'], { u: 0, v: 1 }), /initial.v: no equation holds v/],
   [ode('u_t = 1/u', { u: 0 }), /at the initial state, equations\[0\] gives Infinity/],
-  [ode('u_t = u_xx', { u: 0 }), /"u_xx" is not a derivative in this model/],
+  [ode('u_t = u_xx', { u: 0 }), /"grid" is missing.*no axis for "u_xx"/],
   [ode('u_t = u', { u: 1 }, { boundary: { all: 'u = 0' } }), /a boundary, but no grid/],
   [ode('u_t = u', { u: 1 }, { solver: { backend: 'webgpu' } }), /runs on the cpu, in f64/],
   [

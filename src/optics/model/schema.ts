@@ -1,7 +1,7 @@
 // The shape of a beam model: checked at run time, and published as a JSON Schema for editors.
 import * as zod from 'zod/mini';
 import { type ModelError, suggest } from '../../errors.js';
-import { described, explain, modelSchema, optional } from '../../model/schema.js';
+import { described, explain, modelSchema, optional, refusal, withoutEmpty } from '../../model/schema.js';
 import type { Path, Source } from '../../model/source.js';
 import type { BeamModel } from './types.js';
 
@@ -141,11 +141,15 @@ function schemaAt(model: unknown, path: Path): Node | undefined {
 
 const REPLACED_KEYS = ['grid', 'equations', 'initial', 'boundary', 'time', 'exact'];
 
-function refusal(issue: zod.core.$ZodIssue, model: unknown, source: Source): ModelError {
+function explainInBeam(issue: zod.core.$ZodIssue, model: unknown, source: Source): ModelError {
   const path = issue.path as Path;
   const replaced = issue.code === 'unrecognized_keys' && issue.keys.find((key) => REPLACED_KEYS.includes(key));
   if (replaced && path.length === 0) {
     return source.error([replaced], `a beam model has no "${replaced}"`, 'Remove it: "beam" describes the whole run.');
+  }
+  if (issue.input === undefined && path.at(-1) === 'order') {
+    const isPair = schemaAt(model, path)?.items !== undefined;
+    return source.error(path, '"order" is missing', `Add it, as in "order: ${isPair ? '[1, 0]' : '4'}".`);
   }
   if (issue.code !== 'invalid_union' || path.at(-1) !== 'type')
     return explain(issue, source, (at) => Object.keys(schemaAt(model, at)?.properties ?? {}));
@@ -157,9 +161,6 @@ function refusal(issue: zod.core.$ZodIssue, model: unknown, source: Source): Mod
   return source.error(path, `unknown ${kind} "${type}"`, nearest === all ? all : `${nearest} ${all}`);
 }
 
-const withoutEmpty = (section: object): object =>
-  Object.fromEntries(Object.entries(section).filter(([, value]) => value !== null));
-
 /** Returns the model's own objects, not copies: only they know their file. */
 export function checkBeamShape(given: BeamModel, source: Source): BeamModel {
   const model = withoutEmpty(given) as BeamModel;
@@ -167,5 +168,5 @@ export function checkBeamShape(given: BeamModel, source: Source): BeamModel {
     model.beam = withoutEmpty(model.beam) as BeamModel['beam'];
   const issues = beamModelSchema(true).safeParse(model, { reportInput: true }).error?.issues;
   if (!issues) return model;
-  throw refusal(issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0], model, source);
+  throw refusal(issues, given, source, (issue) => explainInBeam(issue, model, source));
 }
