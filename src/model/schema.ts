@@ -171,7 +171,7 @@ export function explain(issue: zod.core.$ZodIssue, source: Source, keysAt = keys
 
 /** A key whose entries are all commented out is left out, not wrong. In { }, a slip such as to:1 also has no value. */
 export const withoutEmpty = (section: object): object =>
-  Object.fromEntries(Object.entries(section).filter(([key, value]) => value !== null || /[\s:=]/.test(key)));
+  Object.fromEntries(Object.entries(section).filter(([key, value]) => value !== null || /[:=]|^\w+ \d/.test(key)));
 
 /** The error for the `issues` of a model, which `explainOne` words unless the cause is an empty key or a slip. */
 export function refusal(
