@@ -14,5 +14,8 @@ export const PAGE_POLICY = [
   "form-action 'none'",
 ].join('; ');
 
-/** Only the worker may compile: WebAssembly, and the code that gpu.js and ndarray make. Its threads start from a blob. */
-export const WORKER_POLICY = "default-src 'none'; script-src 'self' 'unsafe-eval'; worker-src blob:";
+/**
+ * Only the worker may compile: WebAssembly, and the code that gpu.js and ndarray make. Its threads start from a blob,
+ * and Firefox counts its imports as workers too.
+ */
+export const WORKER_POLICY = "default-src 'none'; script-src 'self' 'unsafe-eval'; worker-src 'self' blob:";

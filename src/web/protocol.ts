@@ -22,19 +22,38 @@ export interface ViewChoice {
 
 export interface Span extends Range {
   readonly name: string;
+  readonly unit?: string;
   readonly isLogarithmic?: boolean;
 }
 
 export interface Curve {
   readonly label: string;
+  readonly unit?: string;
+  /** It never falls. Of two values at one place, the second is after what happens there, such as an aperture. */
   readonly x: ArrayLike<number>;
   readonly y: ArrayLike<number>;
 }
 
 export type ColourMapName = 'viridis' | 'inferno' | 'diverging' | 'cyclic';
 
+/** A probe, at shares of the two axes. */
+export interface Mark {
+  readonly at: Pair;
+  /** Its place in the chart of probes. */
+  readonly curve: number;
+  /** It reads the quantity that the picture shows. */
+  readonly isShown: boolean;
+}
+
+/** Values at the crossings of `x` and `y`, with `y` varying fastest. */
+export interface Table extends Curve {
+  readonly values: ArrayLike<number>;
+}
+
 export interface Picture {
   readonly title: string;
+  /** The place of a slice. */
+  readonly where?: string;
   /** Written inside the axes. */
   readonly remark?: string;
   readonly x: Span;
@@ -44,11 +63,10 @@ export interface Picture {
   readonly colours?: Span & { readonly map: ColourMapName };
   /** Both axes are lengths across one plane, so a circle should stay round. */
   readonly isToScale?: boolean;
-  /** The value of each pixel of the image, from the top left, if the page is to look them up itself. */
-  readonly values?: Float32Array;
+  /** What the image was made from, if the page is to read that itself. */
+  readonly table?: Table;
   readonly curves?: readonly Curve[];
-  /** Probes, at shares of the two axes. */
-  readonly marks?: readonly { readonly at: Pair; readonly index: number }[];
+  readonly marks?: readonly Mark[];
 }
 
 export interface AxisFacts {
@@ -65,7 +83,7 @@ export interface RunFacts
   readonly hasEqualSteps: boolean;
   readonly axes: readonly AxisFacts[];
   readonly fields: readonly { readonly name: string; readonly isComplex: boolean }[];
-  readonly time: { readonly name: string; readonly from: number; readonly to: number };
+  readonly time: { readonly name: string; readonly unit?: string; readonly from: number; readonly to: number };
   readonly notes: readonly string[];
 }
 
@@ -79,8 +97,8 @@ export interface Frame {
   /** Nodes times steps, over the seconds spent in stepping. */
   readonly nodesPerSecond?: number;
   readonly warnings: readonly string[];
-  /** The time at which a slider first changed this run. */
-  readonly retunedAt?: number;
+  /** A beam's figures in the last plane that was measured. */
+  readonly measures?: string;
   readonly picture: Picture;
   readonly sideView?: Picture;
   readonly charts: readonly Picture[];
@@ -112,7 +130,9 @@ export interface Settings {
 export type Command =
   | Load
   | { readonly kind: 'settings'; readonly settings: Settings }
-  | { readonly kind: 'point' | 'probe'; readonly at: Pair }
+  | { readonly kind: 'point'; readonly at: Pair }
+  /** `reach` is how far from a mark a click still hits it, as shares of the axes. */
+  | { readonly kind: 'probe'; readonly at: Pair; readonly reach: Pair }
   | { readonly kind: 'save'; readonly field: string }
   | { readonly kind: 'step' | 'clear probes' | 'benchmark' };
 
@@ -131,10 +151,12 @@ export interface BenchmarkRow {
 
 export type Report =
   | { readonly kind: 'ready' | 'benchmarked' }
-  | { readonly kind: 'received' | 'retuned'; readonly id: number }
+  | { readonly kind: 'received'; readonly id: number }
+  | { readonly kind: 'retuned'; readonly id: number; readonly text: string; readonly time: number }
   | {
       readonly kind: 'started';
       readonly id: number;
+      readonly text: string;
       readonly facts: RunFacts;
       readonly parameters: readonly Liveness[];
       /** Why a slider could not act on the run before. */

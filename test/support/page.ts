@@ -2,14 +2,16 @@ import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { delimiter, join } from 'node:path';
 import { build } from 'esbuild';
-import { chromium } from 'playwright-core';
+import { chromium, firefox } from 'playwright-core';
 import { testNeeding } from './needs.js';
 
-const executablePath =
-  process.env.CHROMIUM ??
+const onPath = (...names) =>
   process.env.PATH.split(delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)))
+    .flatMap((folder) => names.map((name) => join(folder, name)))
     .find(existsSync);
+
+const executablePath = process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
+const firefoxPath = process.env.FIREFOX ?? onPath('firefox-esr', 'firefox');
 
 const FLAGS = [
   '--enable-unsafe-webgpu',
@@ -22,6 +24,35 @@ const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-E
 export const browserTest = testNeeding(executablePath ? undefined : 'Chromium is not on PATH, and CHROMIUM is not set');
 
 export const hasBrowser = executablePath !== undefined;
+
+export const BROWSERS = {
+  Chromium: {
+    test: browserTest,
+    isThere: hasBrowser,
+    launch: (options) => chromium.launch({ executablePath, args: ['--disable-gpu'], ...options }),
+  },
+  // A stock Firefox, by WebDriver BiDi. Playwright 1.65 and 1.66 send it a command that Firefox 153 lacks.
+  Firefox: {
+    test: testNeeding(firefoxPath ? undefined : 'Firefox is not on PATH, and FIREFOX is not set'),
+    isThere: firefoxPath !== undefined,
+    launch: (options) =>
+      firefox.launch({
+        channel: 'moz-firefox',
+        executablePath: firefoxPath,
+        // Playwright waits for ever on a page that comes back from the back-forward cache.
+        firefoxUserPrefs: { 'network.dns.disabled': true, 'browser.sessionhistory.max_total_viewers': 0 },
+        ...options,
+      }),
+  },
+};
+
+/** A list that gathers the errors of a page. */
+export function complaintsOf(page) {
+  const complaints = [];
+  page.on('pageerror', (error) => complaints.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
+  return complaints;
+}
 
 /**
  * Chromium, and a server of pages in which `window.linesweep` is the bundle of `entry`. Under /static/ it is a plain
@@ -55,12 +86,9 @@ export async function openBrowser(entry, flags = []) {
   });
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   const page = await browser.newPage();
-  const complaints = [];
-  page.on('pageerror', (error) => complaints.push(error.message));
-  page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
   return {
     page,
-    complaints,
+    complaints: complaintsOf(page),
     visit: (path) => page.goto(`http://127.0.0.1:${server.address().port}${path}`),
     async close() {
       await browser.close();

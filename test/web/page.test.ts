@@ -6,16 +6,7 @@ import { solve } from '../../src/index.js';
 import { decodeNpy } from '../../src/io/npy.js';
 import { emptyFolder, linesweep } from '../support/command.js';
 import { browserTest, hasBrowser, openBrowser } from '../support/page.js';
-import { linkTo, startServer, visitorOf } from './support.js';
-
-const DECAY = `grid:
-  x: { from: 0, to: 1, points: 21 }
-parameters:
-  rate: 1
-initial: { u: 1 + x }
-time: { to: 1, steps: 100 }
-equations: u_t = -rate*u
-`;
+import { DECAY, linkTo, startServer, visitorOf } from './support.js';
 
 const BEAM = `beam:
   wavelength: 1 um
@@ -177,7 +168,7 @@ browserTest('with no WebGPU, the benchmark says so, and times WebGL 2 as the sof
 
 browserTest('a link round-trips to a static host, where the cpu has one thread', async () => {
   const text = `# ψ, 𝜓 and ünïcode\n${DECAY}solver: { threads: 2 }\n`;
-  await visitor.open(text, '#state', /Paused/);
+  await visitor.open(text);
   await page.evaluate(() => history.replaceState(null, '', '#'));
   await visitor.press('#share');
   await visitor.until('#toast', /link/);

@@ -14,8 +14,17 @@ export async function startServer() {
 /** Written apart from the page's own code, which pins the stored format. */
 export const linkTo = (text) => `#model=1.${deflateSync(text).toString('base64url')}`;
 
-/** Works the page as a visitor does. */
-export function visitorOf(page) {
+export const DECAY = `grid:
+  x: { from: 0, to: 1, points: 21 }
+parameters:
+  rate: 1
+initial: { u: 1 + x }
+time: { to: 1, steps: 100 }
+equations: u_t = -rate*u
+`;
+
+/** Works the page as a visitor does. `nextFile` gives the path of the next download. */
+export function visitorOf(page, nextFile = async () => (await page.waitForEvent('download')).path()) {
   const until = (selector, pattern) =>
     page.waitForFunction(
       ([selector, source]) => {
@@ -30,20 +39,20 @@ export function visitorOf(page) {
     press: (selector) => page.dispatchEvent(selector, 'click'),
     /** Opens a model by its link, and waits for the page's answer. */
     async open(text, selector = '#state', answer = /Finished/) {
-      await page.evaluate((fragment) => {
-        location.hash = fragment;
-      }, linkTo(text));
-      const isInEditor = (lines) => document.querySelector('.cm-content').textContent === lines;
-      await page.waitForFunction(isInEditor, text.replaceAll('\n', ''), { polling: 20 });
+      // The same text may be there already, so another goes first.
+      for (const each of ['#', text]) {
+        await page.evaluate((fragment) => {
+          location.hash = fragment;
+        }, linkTo(each));
+        const isInEditor = (lines) => document.querySelector('.cm-content').textContent === lines;
+        await page.waitForFunction(isInEditor, each.replaceAll('\n', ''), { polling: 20 });
+      }
       await until(selector, answer);
     },
     async download(name) {
       await visitor.press('#open-downloads');
-      const [file] = await Promise.all([
-        page.waitForEvent('download'),
-        visitor.press(`#files strong:text-is("${name}")`),
-      ]);
-      return readFileSync(await file.path());
+      const [file] = await Promise.all([nextFile(), visitor.press(`#files strong:text-is("${name}")`)]);
+      return readFileSync(file);
     },
     /** The colours of the picture on a coarse lattice, once it has been drawn. */
     colours: () =>

@@ -8,18 +8,18 @@ import { keptIndices } from '../../src/web/worker/charts.js';
 import { cellSizes } from '../../src/web/worker/field.js';
 
 test('any text survives a link, and a link of version 1 stays readable', async () => {
-  const survives = async (text) => (await modelIn(await fragmentOf(text))) === text;
+  const survives = async (text) => (await modelIn(fragmentOf(text))) === text;
   await fc.assert(fc.asyncProperty(fc.string({ unit: 'grapheme' }), survives), { numRuns: 20 });
   expect(await modelIn('#model=1.eJwrjS9RsFXQLQUAC8QCaA')).toBe('u_t = -u');
   expect(await modelIn('#elsewhere')).toBeUndefined();
 });
 
 test('a link that is cut short, too new or a bomb is refused', async () => {
-  const whole = await fragmentOf('equations: u_t = -u');
+  const whole = fragmentOf('equations: u_t = -u');
   for (const broken of [whole.slice(0, -4), '#model=1.%%', '#model='])
     await expect(modelIn(broken)).rejects.toThrow(/cut short/);
   await expect(modelIn(whole.replace('=1.', '=2.'))).rejects.toThrow(/version 2/);
-  await expect(modelIn(await fragmentOf(' '.repeat(2 ** 21)))).rejects.toThrow(/1 MiB/);
+  await expect(modelIn(fragmentOf(' '.repeat(2 ** 21)))).rejects.toThrow(/1 MiB/);
 });
 
 test('a control changes one value, and keeps the rest of the text', () => {

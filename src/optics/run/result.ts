@@ -1,8 +1,10 @@
 // What a beam's run gives back.
 import ndarray, { type NdArray } from 'ndarray';
 import type { FloatArray } from '../../../kernels/backend.js';
+import { formatNumber } from '../../errors.js';
 import type { ComplexField } from '../../model/types.js';
 import type { Result, Summary } from '../../run/result.js';
+import { formatLength, formatPair } from '../format.js';
 import type { Measures } from '../propagation/measure.js';
 
 /** In SI units. Lists are [x, y], or [x] in a slab. */
@@ -52,6 +54,23 @@ export function beamMeasures(
     peakIntensity,
     ...(overlap === undefined ? {} : { overlap }),
   };
+}
+
+export const powerUnit = ({ radius }: BeamMeasures): string => (radius.length === 1 ? 'W/m' : 'W');
+
+/** One line, for the command's report and the page. */
+export function describeMeasures(measures: BeamMeasures): string {
+  const { power, centroid, radius, m2, overlap } = measures;
+  const widest = Math.max(...radius);
+  // Rounding leaves a centred beam a tiny way off the axis.
+  const lengths = (values: number[]): string =>
+    formatPair(values.map((value) => formatLength(Math.abs(value) < 1e-5 * widest ? 0 : value, 5)));
+  return [
+    `power ${formatNumber(power)} ${powerUnit(measures)}`,
+    ...(power > 0 ? [`centroid ${lengths(centroid)}`, `radius ${lengths(radius)}`] : []),
+    ...(power > 0 ? [`M² ${formatPair(m2.map((value) => formatNumber(value, 4)))}`] : []),
+    ...(overlap === undefined ? [] : [`overlap ${formatNumber(overlap)}`]),
+  ].join(', ');
 }
 
 export function seriesOf(samples: readonly Sample[]): BeamResult['series'] {

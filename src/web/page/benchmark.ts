@@ -18,8 +18,8 @@ const COLUMNS: Record<string, (row: BenchmarkRow) => string> = {
   Error: ({ error }) => formatValue(error, 2),
 };
 
-/** `onOpen` should stop whatever else the page computes. */
-export function setUpBenchmark(onOpen: () => void): void {
+/** While it is open, the page should compute nothing else. */
+export function setUpBenchmark(onToggle: (isOpen: boolean) => void): void {
   let worker: Worker | undefined;
   let rows: string[][] = [];
   const notes = new Map<string, string>();
@@ -44,7 +44,7 @@ export function setUpBenchmark(onOpen: () => void): void {
     draw();
   };
   const dialog = dialogOf('benchmark', () => {
-    onOpen();
+    onToggle(true);
     rows = [Object.keys(COLUMNS)];
     notes.clear();
     draw();
@@ -52,7 +52,10 @@ export function setUpBenchmark(onOpen: () => void): void {
     worker = startWorker(hear);
     worker.postMessage({ kind: 'benchmark' } satisfies Command);
   });
-  dialog.onclose = (): void => worker?.terminate();
+  dialog.onclose = (): void => {
+    worker?.terminate();
+    onToggle(false);
+  };
   byId('copy-benchmark').onclick = async (): Promise<void> => {
     const table = [rows[0], rows[0].map(() => '---'), ...rows.slice(1)].map((row) => `| ${row.join(' | ')} |`);
     const isCopied = await copyText([...table, '', ...lines(), navigator.userAgent].join('\n'));

@@ -1,8 +1,9 @@
 // CodeMirror, with a model's errors marked where they are.
-import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
+import { defaultKeymap, history, historyKeymap, isolateHistory } from '@codemirror/commands';
 import { yaml } from '@codemirror/lang-yaml';
 import { bracketMatching, HighlightStyle, syntaxHighlighting } from '@codemirror/language';
 import { lintGutter, setDiagnostics } from '@codemirror/lint';
+import { EditorState, type Extension } from '@codemirror/state';
 import { EditorView, highlightActiveLineGutter, highlightSpecialChars, keymap, lineNumbers } from '@codemirror/view';
 import { tags } from '@lezer/highlight';
 import type { Fault } from '../protocol.js';
@@ -43,21 +44,22 @@ const HIGHLIGHTS = HighlightStyle.define([
 
 export class Editor {
   private readonly view: EditorView;
+  private readonly extensions: Extension;
+  /** The models that were left, by their text, each with its cursor and what can be undone in it. */
+  private readonly left = new Map<string, EditorState>();
   private isReplacing = false;
 
-  /** `onTyped` is not told of `replace`. */
+  /** `onTyped` is told only of the visitor's own changes. */
   constructor(parent: HTMLElement, onTyped: () => void) {
-    this.view = new EditorView({
-      parent,
-      extensions: [
-        [lintGutter(), lineNumbers(), highlightActiveLineGutter(), highlightSpecialChars(), bracketMatching()],
-        [yaml(), syntaxHighlighting(HIGHLIGHTS), THEME, EditorView.lineWrapping, history()],
-        // Tab is left to move the focus, and Ctrl+Enter to run.
-        keymap.of([...defaultKeymap.filter(({ key }) => key !== 'Mod-Enter'), ...historyKeymap]),
-        EditorView.contentAttributes.of({ 'aria-label': 'The model, in YAML' }),
-        EditorView.updateListener.of(({ docChanged }) => docChanged && !this.isReplacing && onTyped()),
-      ],
-    });
+    this.extensions = [
+      [lintGutter(), lineNumbers(), highlightActiveLineGutter(), highlightSpecialChars(), bracketMatching()],
+      [yaml(), syntaxHighlighting(HIGHLIGHTS), THEME, EditorView.lineWrapping, history()],
+      // Tab is left to move the focus, and Ctrl+Enter to run.
+      keymap.of([...defaultKeymap.filter(({ key }) => key !== 'Mod-Enter'), ...historyKeymap]),
+      EditorView.contentAttributes.of({ 'aria-label': 'The model, in YAML' }),
+      EditorView.updateListener.of(({ docChanged }) => docChanged && !this.isReplacing && onTyped()),
+    ];
+    this.view = new EditorView({ parent, extensions: this.extensions });
   }
 
   get text(): string {
@@ -78,8 +80,16 @@ export class Editor {
     this.isReplacing = false;
   }
 
-  showStart(): void {
-    this.view.dispatch({ selection: { anchor: 0 } });
+  /** Another model. With `canUndo`, undoing leads from it to the one before, if there was one. */
+  open(text: string, canUndo: boolean): void {
+    const { state } = this.view;
+    this.left.set(this.text, state);
+    const changes = { from: 0, to: state.doc.length, insert: text };
+    this.view.setState(
+      canUndo && state.doc.length > 0
+        ? state.update({ changes, selection: { anchor: 0 }, annotations: isolateHistory.of('full') }).state
+        : (this.left.get(text) ?? EditorState.create({ doc: text, extensions: this.extensions })),
+    );
     this.view.scrollDOM.scrollTop = 0;
   }
 

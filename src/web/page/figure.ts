@@ -1,31 +1,31 @@
 // A canvas that shows one picture, with a pointer that the mouse, a finger or the arrow keys move.
-import { formatValue } from '../format.js';
-import type { Curve, Pair, Picture } from '../protocol.js';
-import { drawMark, drawPicture, plotBox, type Theme, valueAt } from './drawing.js';
+import type { Box } from '../../io/plot/canvas.js';
+import type { Pair, Picture } from '../protocol.js';
+import { drawMark, drawPicture, type Theme } from './drawing.js';
+import { plotBox, pointIn } from './layout.js';
+import { readingOf } from './reading.js';
 
 export interface FigureEvents {
   theme(): Theme;
-  /** The pointer, or the picture under it, has changed. */
-  onPoint(figure: Figure): void;
-  onPick?(at: Pair): void;
+  /** The pointer has moved, or else the picture under it has changed. */
+  onPoint(figure: Figure, hasMoved: boolean): void;
+  /** Both are shares of the axes. */
+  onPick?(at: Pair, reach: Pair): void;
   onResize?(): void;
 }
 
 const ARROWS: Record<string, Pair> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
-const MOST_CURVES_READ = 6;
+/** By how many pixels a click may miss a probe or the axes. */
+const REACH = { fine: 8, touch: 20 };
 
 const clamped = (share: number): number => Math.max(0, Math.min(1, share));
-
-function nearestOn({ x }: Curve, position: number): number {
-  let best = 0;
-  for (let at = 1; at < x.length; at++) if (Math.abs(x[at] - position) < Math.abs(x[best] - position)) best = at;
-  return best;
-}
 
 export class Figure {
   picture?: Picture;
   /** As shares of the axes. */
   pointer?: Pair;
+  private box: Box = plotBox([0, 0]);
+  private reach = REACH.fine;
   private isDrawDue = false;
 
   constructor(
@@ -36,12 +36,15 @@ export class Figure {
       this.draw();
       events.onResize?.();
     }).observe(canvas);
-    canvas.onpointermove = (event): void => this.point(this.sharesAt(event));
+    canvas.onpointerdown = canvas.onpointermove = (event): void => {
+      this.reach = event.pointerType === 'touch' ? REACH.touch : REACH.fine;
+      this.point(this.sharesAt(event));
+    };
     canvas.onpointerleave = ({ pointerType }): void => this.point(pointerType === 'mouse' ? undefined : this.pointer);
     canvas.onblur = (): void => this.point(undefined);
     canvas.onclick = (event): void => {
       this.point(this.sharesAt(event));
-      if (this.pointer) events.onPick?.(this.pointer);
+      this.pick();
     };
     canvas.onkeydown = (event): void => this.press(event);
   }
@@ -52,31 +55,20 @@ export class Figure {
 
   /** The values under the pointer; undefined if only the worker has them. */
   get reading(): string | undefined {
-    const { picture, pointer } = this;
-    if (!picture || !pointer) return '';
-    const { x, y, image, values, curves = [], title } = picture;
-    const said = (name: string, value: number, digits: number): string =>
-      `${name.split(',')[0]} = ${formatValue(value, digits)}`;
-    const position = valueAt(x, pointer[0]);
-    if (image && values) {
-      const [column, row] = [pointer[0] * (image.width - 1), (1 - pointer[1]) * (image.height - 1)].map(Math.round);
-      const value = values[row * image.width + column];
-      const there = Number.isNaN(value) ? 'not reached yet' : said('intensity', value, 4);
-      return `${said(x.name, position, 4)}, ${said(y.name, valueAt(y, pointer[1]), 4)}:  ${there}`;
-    }
-    if (image) return undefined;
-    const drawn = curves.filter((curve) => curve.x.length > 0).slice(0, MOST_CURVES_READ);
-    if (drawn.length === 0) return '';
-    const time = drawn[0].x[nearestOn(drawn[0], position)];
-    const parts = drawn.map((each) => `${each.label || title} = ${formatValue(each.y[nearestOn(each, time)], 6)}`);
-    return `${said(x.name, time, 5)}:  ${parts.join(', ')}`;
+    return this.picture && this.pointer ? readingOf(this.picture, this.pointer) : '';
+  }
+
+  get pointOnScreen(): Pair | undefined {
+    if (!this.pointer) return undefined;
+    const [[x, y], { left, top }] = [pointIn(this.box, this.pointer), this.canvas.getBoundingClientRect()];
+    return [left + x, top + y];
   }
 
   show(picture?: Picture): void {
     this.picture?.image?.close();
     this.picture = picture;
     this.canvas.hidden = !picture;
-    if (this.pointer) this.events.onPoint(this);
+    if (this.pointer) this.events.onPoint(this, false);
     this.drawSoon();
   }
 
@@ -88,8 +80,12 @@ export class Figure {
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     const [pen, theme] = [canvas.getContext('2d') as CanvasRenderingContext2D, this.events.theme()];
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    drawPicture(pen, size, picture, theme);
-    if (pointer && withPointer) drawMark(pen, plotBox(size, picture), picture, pointer, theme.muted, theme);
+    const { box, leastHeight } = drawPicture(pen, size, picture, theme);
+    this.box = box;
+    if (pointer && withPointer) drawMark(pen, box, picture, pointer, theme.muted, theme);
+    // Not at once, since this may be the answer to a change of size.
+    const minHeight = `${leastHeight}px`;
+    if (canvas.style.minHeight !== minHeight) requestAnimationFrame(() => Object.assign(canvas.style, { minHeight }));
   }
 
   private drawSoon(): void {
@@ -98,15 +94,21 @@ export class Figure {
   }
 
   private sharesAt({ offsetX, offsetY }: MouseEvent): Pair | undefined {
-    const { left, top, width, height } = plotBox(this.size, this.picture);
-    const shares = [(offsetX - left) / width, 1 - (offsetY - top) / height] as const;
-    return shares.every((share) => share === clamped(share)) ? shares : undefined;
+    const { left, top, width, height } = this.box;
+    const shares = [clamped((offsetX - left) / width), clamped(1 - (offsetY - top) / height)] as const;
+    const [x, y] = pointIn(this.box, shares);
+    return Math.hypot(x - offsetX, y - offsetY) <= this.reach ? shares : undefined;
   }
 
   private point(at: Pair | undefined): void {
     this.pointer = at;
-    this.events.onPoint(this);
+    this.events.onPoint(this, at !== undefined);
     this.drawSoon();
+  }
+
+  private pick(): void {
+    const { pointer, reach, box } = this;
+    if (pointer) this.events.onPick?.(pointer, [reach / box.width, reach / box.height]);
   }
 
   private press(event: KeyboardEvent): void {
@@ -114,8 +116,8 @@ export class Figure {
     if (!direction || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     const [[x, y], stride] = [this.pointer ?? [0.5, 0.5], event.shiftKey ? 0.002 : 0.02];
-    const at = [clamped(x + stride * direction[0]), clamped(y + stride * direction[1])] as const;
-    this.point(at);
-    if (event.key === 'Enter') this.events.onPick?.(at);
+    this.reach = REACH.fine;
+    this.point([clamped(x + stride * direction[0]), clamped(y + stride * direction[1])]);
+    if (event.key === 'Enter') this.pick();
   }
 }

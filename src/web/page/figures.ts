@@ -1,14 +1,17 @@
-// The picture, the side view and the charts, and the line that gives the values under the pointer.
+// The picture, the side view and the charts, and the values under the pointer.
 import type { Command, Frame, Pair, ViewChoice } from '../protocol.js';
 import { byId, make, setText } from './dom.js';
-import { plotBox, readTheme } from './drawing.js';
+import { readTheme, sheetOf } from './drawing.js';
 import { Figure, type FigureEvents } from './figure.js';
+import { plotBox } from './layout.js';
+import { Readout } from './readout.js';
 
 const LINE_THICKNESS = 2;
 const LARGEST_LINE_PIXELS = 4096;
 
 export class Figures {
   private theme = readTheme();
+  private readonly readout = new Readout();
   private readonly events: FigureEvents;
   private readonly main: Figure;
   private readonly side: Figure;
@@ -19,15 +22,17 @@ export class Figures {
     let sent: Pair | undefined;
     this.events = {
       theme: () => this.theme,
-      onPoint: ({ reading, pointer }) => {
-        if (reading !== undefined) this.say(reading);
-        else if (pointer && pointer !== sent) send({ kind: 'point', at: pointer });
+      onPoint: (figure, hasMoved) => {
+        if (!hasMoved && figure !== this.readout.figure) return;
+        const { reading, pointer } = figure;
+        this.readout.show(figure, reading);
+        if (reading === undefined && pointer && pointer !== sent) send({ kind: 'point', at: pointer });
         sent = reading === undefined ? pointer : undefined;
       },
     };
     this.main = new Figure(byId('picture'), {
       ...this.events,
-      onPick: (at) => send({ kind: 'probe', at }),
+      onPick: (at, reach) => send({ kind: 'probe', at, reach }),
       onResize: onRestyle,
     });
     this.side = new Figure(byId('side-view'), this.events);
@@ -56,7 +61,7 @@ export class Figures {
     return [this.main, this.side, ...this.charts];
   }
 
-  show({ picture, sideView, charts }: Frame): void {
+  show({ picture, sideView, charts, measures = '' }: Frame): void {
     this.main.show(picture);
     this.side.show(sideView);
     while (this.charts.length < charts.length)
@@ -66,29 +71,24 @@ export class Figures {
       figure.canvas.ariaLabel = charts[at] ? `${charts[at].title} against ${charts[at].x.name}` : null;
     }
     byId('clear-probes').hidden = !charts.some(({ title }) => title === 'Probes');
-    if (this.all.every(({ pointer }) => !pointer)) this.say('');
+    setText(byId('hint'), `Point to read a value${picture.image ? ', and click to place or remove a probe' : ''}.`);
+    setText(byId('measures'), measures);
   }
 
   /** The worker's answer, if the pointer is still there. */
   showReading(text: string): void {
-    if (this.main.reading === undefined) this.say(text);
+    if (this.readout.figure === this.main && this.main.reading === undefined) this.readout.show(this.main, text);
   }
 
   /** The picture as it is on the screen, with a beam's side view beside it. */
-  png(): Promise<Blob> {
+  png(caption: string): Promise<Blob> {
     const shown = [this.main, this.side].filter(({ picture }) => picture);
     for (const figure of shown) figure.draw(false);
-    const [{ width, height }] = shown.map(({ canvas }) => canvas);
-    const sheet = new OffscreenCanvas(width * shown.length, height);
-    for (const [at, { canvas }] of shown.entries())
-      sheet.getContext('2d')?.drawImage(canvas, at * width, 0, width, height);
-    return sheet.convertToBlob({ type: 'image/png' });
-  }
-
-  private say(reading: string): void {
-    setText(
-      byId('reading'),
-      reading || (this.main.picture?.image ? 'Point to read a value, and click to place a probe.' : ''),
+    const sheet = sheetOf(
+      shown.map(({ canvas }) => canvas),
+      caption,
+      this.theme,
     );
+    return new Promise((resolve) => sheet.toBlob((file) => resolve(file as Blob)));
   }
 }

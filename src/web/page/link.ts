@@ -1,5 +1,6 @@
 // A model in the fragment of an address, which a browser never sends to a server.
 // Version 1 is "#model=1." and then the UTF-8 text, compressed by zlib and written in base64url.
+import { zlibSync } from 'fflate';
 import { ModelError } from '../../errors.js';
 
 const PREFIX = '#model=';
@@ -7,9 +8,9 @@ const VERSION = '1';
 /** A short link can unpack to gigabytes. */
 const MOST_BYTES = 1 << 20;
 
-export async function fragmentOf(text: string): Promise<string> {
-  const packed = new Blob([text]).stream().pipeThrough(new CompressionStream('deflate'));
-  const bytes = new Uint8Array(await new Response(packed).arrayBuffer());
+/** It does not wait, so that the address can be written as the page is left. */
+export function fragmentOf(text: string): string {
+  const bytes = zlibSync(new TextEncoder().encode(text));
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
   return `${PREFIX}${VERSION}.${base64.replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '')}`;
 }

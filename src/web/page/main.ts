@@ -2,26 +2,31 @@
 import type { ModelError } from '../../errors.js';
 import type { Liveness } from '../../live/reach.js';
 import type { Fault, Report, RunFacts, RunState } from '../protocol.js';
+import { Address } from './address.js';
 import { setUpBenchmark } from './benchmark.js';
 import { byId, copyText, setText, toast } from './dom.js';
-import { save, setUpDownloads } from './downloads.js';
+import { Downloads, save } from './downloads.js';
 import { Editor } from './editor.js';
 import { Figures } from './figures.js';
 import { OPENING_MODEL, setUpGallery } from './gallery.js';
-import { fragmentOf, modelIn } from './link.js';
 import { ModelText } from './model-text.js';
+import { Provenance } from './provenance.js';
 import { Runner } from './runner.js';
 import { Sliders } from './sliders.js';
 import { SolverControls } from './solver-controls.js';
-import { noticeOf, showNotice, showRun, showState } from './status.js';
+import { momentOf, noticeOf, showNotice, showRun, showState } from './status.js';
 import { ViewControls } from './view-controls.js';
 
 /** How long after the last key a model is run, in milliseconds. */
 const TYPING_PAUSE = 350;
 
+const playsUnasked = (): boolean => !matchMedia('(prefers-reduced-motion: reduce)').matches;
+
 class Page {
+  private readonly address = new Address(() => this.followAddress());
   private readonly runner = new Runner((report, isLatest) => this.hear(report, isLatest));
   private readonly editor = new Editor(byId('editor'), () => {
+    this.address.keep(this.editor.text);
     clearTimeout(this.typingTimer);
     this.typingTimer = window.setTimeout(() => this.load(), TYPING_PAUSE);
   });
@@ -34,15 +39,29 @@ class Page {
   private readonly sliders = new Sliders((name, value) =>
     this.edit((model) => model.with(['parameters', name], value), true),
   );
+  private readonly downloads = new Downloads({
+    offer: () => ({
+      text: this.editor.text,
+      provenance: this.provenance,
+      fields: this.facts?.fields.map(({ name }) => name) ?? [],
+    }),
+    picture: (caption) => this.figures.png(caption),
+    askForField: (field) => this.runner.send({ kind: 'save', field }),
+  });
   private readonly pace = byId<HTMLSelectElement>('pace');
   private facts?: RunFacts;
+  private provenance?: Provenance;
   private parameters: readonly Liveness[] = [];
   private state: RunState | 'none' = 'none';
-  private isPlaying = !matchMedia('(prefers-reduced-motion: reduce)').matches;
+  private isPlaying = playsUnasked();
+  private isBenchmarking = false;
   private isLoading = false;
+  /** The text that was last sent to the worker, and whether a slider made it. */
+  private asked = { text: '', isFromSlider: false };
   private agreedSize = 0;
+  /** A link takes a moment to unpack, in which the visitor may go on to another. */
+  private visits = 0;
   private typingTimer?: number;
-  private addressTimer?: number;
 
   constructor() {
     byId('play').onclick = (): void => this.playOrPause();
@@ -52,7 +71,7 @@ class Page {
       this.runner.send({ kind: 'step' });
     };
     byId('share').onclick = async (): Promise<void> => {
-      await this.writeAddress();
+      this.address.write(this.editor.text);
       toast(
         (await copyText(location.href))
           ? 'The link is copied. It holds the whole model.'
@@ -66,22 +85,24 @@ class Page {
       if (event.shiftKey) this.load();
       else this.playOrPause();
     });
-    addEventListener('hashchange', () => this.followLink());
-    setUpGallery((text) => this.open(text));
-    setUpBenchmark(() => this.play(false));
-    setUpDownloads({
-      text: () => this.editor.text,
-      facts: () => this.facts,
-      picture: () => this.figures.png(),
-      askForField: (field) => this.runner.send({ kind: 'save', field }),
+    setUpGallery((text) => {
+      if (text !== this.editor.text) this.address.push(text);
+      this.play(playsUnasked());
+      this.open(text, true);
+    });
+    setUpBenchmark((isOpen) => {
+      this.isBenchmarking = isOpen;
+      this.configure();
     });
     this.configure();
   }
 
   /** A bad link runs nothing in its place. */
-  async followLink(): Promise<void> {
+  async followAddress(): Promise<void> {
+    const visit = ++this.visits;
     try {
-      this.open((await modelIn(location.hash)) ?? OPENING_MODEL);
+      const text = await this.address.read();
+      if (visit === this.visits) this.open(text ?? OPENING_MODEL);
     } catch (error) {
       this.settle();
       showNotice(
@@ -91,10 +112,10 @@ class Page {
     }
   }
 
-  private open(text: string): void {
+  private open(text: string, canUndo = false): void {
     this.agreedSize = 0;
-    this.editor.replace(text);
-    this.editor.showStart();
+    this.editor.open(text, canUndo);
+    this.address.keep(this.editor.text);
     this.runner.send({ kind: 'clear probes' });
     this.load();
   }
@@ -103,29 +124,25 @@ class Page {
     const model = new ModelText(this.editor.text);
     if (!model.isSound) {
       toast('Mend the error in the model first.');
+      this.load();
       return;
     }
     this.editor.replace(change(model).text);
+    this.address.keep(this.editor.text);
     this.load(isFromSlider);
   }
 
   private load(isFromSlider = false): void {
     clearTimeout(this.typingTimer);
-    // Browsers limit how often the address may change.
-    clearTimeout(this.addressTimer);
-    this.addressTimer = window.setTimeout(() => this.writeAddress(), TYPING_PAUSE);
-    this.runner.load({ text: this.editor.text, isFromSlider, agreedSize: this.agreedSize });
+    this.asked = { text: this.editor.text, isFromSlider };
+    this.runner.load({ ...this.asked, agreedSize: this.agreedSize });
     this.isLoading ||= !isFromSlider || this.state === 'finished';
     this.showState();
   }
 
-  private async writeAddress(): Promise<void> {
-    history.replaceState(null, '', await fragmentOf(this.editor.text));
-  }
-
   private configure(): void {
     const view = { ...this.view.choice, line: this.figures.lineStyle };
-    this.runner.configure({ isPlaying: this.isPlaying, pace: Number(this.pace.value), view });
+    this.runner.configure({ isPlaying: this.isPlaying && !this.isBenchmarking, pace: Number(this.pace.value), view });
   }
 
   private play(isPlaying: boolean): void {
@@ -142,6 +159,7 @@ class Page {
 
   private showState(): void {
     showState(this.isLoading ? 'starting' : this.state, this.isPlaying);
+    this.downloads.update();
   }
 
   /** The worker has answered the text that is in the editor. */
@@ -151,7 +169,11 @@ class Page {
     this.editor.mark(fault);
     const action = fault?.place?.line ? { label: 'Go to it', run: () => this.editor.goTo(fault) } : undefined;
     showNotice(fault && noticeOf(fault, 'The model cannot start', action));
-    if (model.isSound) this.sliders.update(model, this.parameters);
+    const running = this.provenance?.text;
+    const isPrevious = running !== undefined && running !== this.asked.text;
+    byId('previous').hidden = !isPrevious;
+    // A slider that went too far stays free, to come back.
+    this.sliders.update(new ModelText(running ?? ''), this.parameters, isPrevious && !this.asked.isFromSlider);
     this.solver.update(model, this.facts);
   }
 
@@ -162,6 +184,7 @@ class Page {
         break;
       case 'started':
         ({ facts: this.facts, parameters: this.parameters } = report);
+        this.provenance = new Provenance(report.text);
         this.state = this.isPlaying ? 'running' : 'paused';
         this.view.update(report.facts);
         this.configure();
@@ -171,7 +194,9 @@ class Page {
         setText(byId('description'), new ModelText(this.editor.text).get(['description']) ?? '');
         break;
       case 'retuned':
-        this.settle();
+        if (this.facts)
+          this.provenance?.retune(report.time, { text: report.text, moment: momentOf(this.facts, report.time) });
+        if (isLatest) this.settle();
         break;
       case 'refused':
         this.settle(report.fault);
@@ -187,7 +212,7 @@ class Page {
       case 'frame':
         this.state = report.frame.state;
         this.figures.show(report.frame);
-        if (this.facts) showRun(this.facts, report.frame);
+        if (this.facts) showRun(this.facts, report.frame, this.provenance?.retunedAt);
         break;
       case 'reading':
         this.figures.showReading(report.text);
@@ -208,4 +233,4 @@ class Page {
   }
 }
 
-void new Page().followLink();
+void new Page().followAddress();

@@ -49,7 +49,7 @@ export class Runner {
       if (report.kind === 'received') this.watchdog = void clearTimeout(this.watchdog);
       const isLatest = !('id' in report) || report.id === this.latest?.id;
       if (report.kind === 'received' && !isLatest) this.watch();
-      if (isLatest || report.kind === 'started') this.onReport(report, isLatest);
+      if (isLatest || report.kind === 'started' || report.kind === 'retuned') this.onReport(report, isLatest);
     });
   }
 

@@ -20,6 +20,8 @@ class Slider {
   private readonly range = make('input', { type: 'range', min: `${-NOTCHES}`, max: `${NOTCHES}` });
   private readonly box = make('input', { type: 'text', spellcheck: false });
   private readonly remark = make('small');
+  /** Where the thumb was for each value that it has given about the present middle. */
+  private readonly notches = new Map<number, string>();
   private centre = Number.NaN;
   private value = Number.NaN;
   private unit = '';
@@ -28,13 +30,16 @@ class Slider {
   constructor(name: string, onChange: (text: string) => void) {
     const { range, box } = this;
     const change = (value: number): void => {
-      if (value === this.value) return;
       this.show(value);
       onChange(`${written(value)} ${this.unit}`.trim());
     };
     range.id = `parameter-${name}`;
     box.ariaLabel = `Value of ${name}`;
-    range.oninput = (): void => change(valueAt(range.valueAsNumber, this.centre, this.isWhole));
+    range.oninput = (): void => {
+      const value = valueAt(range.valueAsNumber, this.centre, this.isWhole);
+      this.notches.set(value, range.value);
+      if (value !== this.value) change(value);
+    };
     box.onchange = (): void => {
       const value = box.value.trim() === '' ? Number.NaN : Number(box.value);
       box.setCustomValidity(Number.isFinite(value) ? '' : 'Give a number, such as 0.25 or 1e-3.');
@@ -48,7 +53,9 @@ class Slider {
   /** A value that did not come from this slider becomes its middle. */
   follow({ value, unit }: { value: number; unit: string }, { obstacle, isWhole }: Liveness): void {
     if (value !== this.value) {
-      this.recentre(value);
+      const notch = this.notches.get(value);
+      if (notch === undefined) this.recentre(value);
+      else this.range.value = notch;
       this.show(value);
     }
     [this.unit, this.isWhole] = [unit, isWhole];
@@ -59,11 +66,15 @@ class Slider {
   private recentre(value: number): void {
     this.centre = value;
     this.range.value = '0';
+    this.notches.clear();
+    this.notches.set(value, '0');
   }
 
   private show(value: number): void {
     this.value = value;
     this.box.value = this.range.ariaValueText = written(value);
+    // A box that cut off the exponent would show another number.
+    this.box.style.minWidth = `${this.box.value.length + 2}ch`;
     this.box.setCustomValidity('');
   }
 }
@@ -73,8 +84,8 @@ export class Sliders {
 
   constructor(private readonly onChange: (name: string, value: string) => void) {}
 
-  /** Sliders that stay are not made again, so that one can be dragged through a restart. */
-  update(model: ModelText, parameters: readonly Liveness[]): void {
+  /** `model` is that of the run. Sliders that stay are not made again, so that one can be dragged through a restart. */
+  update(model: ModelText, parameters: readonly Liveness[], areLocked: boolean): void {
     const before = this.sliders;
     this.sliders = new Map();
     for (const parameter of parameters) {
@@ -85,7 +96,7 @@ export class Sliders {
       slider.follow(number, parameter);
       this.sliders.set(name, slider);
     }
-    byId('parameters').hidden = this.sliders.size === 0;
+    Object.assign(byId('parameters'), { hidden: this.sliders.size === 0, disabled: areLocked });
     if (`${[...before.keys()]}` !== `${[...this.sliders.keys()]}`)
       byId('sliders').replaceChildren(...[...this.sliders.values()].flatMap(({ elements }) => elements));
   }

@@ -1,5 +1,5 @@
 // What is running, how far it has come, and what is wrong.
-import { formatCount, formatValue } from '../format.js';
+import { digitsFor, formatCount, formatValue } from '../format.js';
 import type { Fault, Frame, RunFacts, RunState } from '../protocol.js';
 import { byId, make, setText } from './dom.js';
 import { backendLabel } from './solver-controls.js';
@@ -44,22 +44,43 @@ function factsOf(facts: RunFacts, { steps, rejected, nodesPerSecond }: Frame): R
   };
 }
 
-export function showRun(facts: RunFacts, frame: Frame): void {
+/** With the digits to tell it from the start and the end, however far those are from zero. */
+function formatTimes({ from, to, unit }: RunFacts['time'], time: number): [now: string, end: string] {
+  const gaps = [to - from, 10 * (time - from), 10 * (to - time)].filter((gap) => gap > 0);
+  const digitsOf = (value: number): number => digitsFor(value, Math.min(...gaps) / 10);
+  const isNearEnd = to - time < (to - from) / 2;
+  const endDigits = isNearEnd ? digitsOf(to) : digitsFor(to, (to - from) / 10);
+  return [formatValue(time, digitsOf(time), unit), formatValue(to, endDigits, unit)];
+}
+
+/** Such as "t = 0.1". */
+export const momentOf = ({ time }: RunFacts, now: number): string => `${time.name} = ${formatTimes(time, now)[0]}`;
+
+/** The list can be folded away, and opens again for a new warning. */
+function showWarnings(texts: readonly string[], retunedAt?: string): void {
+  const [panel, heading] = [byId<HTMLDetailsElement>('alerts'), byId('alert-count')];
+  const items = texts.map((text) => make('li', { className: 'notice' }, text));
+  if (retunedAt) {
+    const text = `Parameters have changed since ${retunedAt}. Reset runs the model as it now reads.`;
+    items.push(make('li', { className: 'notice plain' }, text));
+  }
+  panel.open ||= items.length > byId('warnings').children.length;
+  panel.hidden = items.length === 0;
+  panel.classList.toggle('pinned', texts.length > 0);
+  setText(heading, texts.length > 0 ? `${texts.length} warning${texts.length > 1 ? 's' : ''}` : 'Note');
+  fill(byId('warnings'), items);
+}
+
+export function showRun(facts: RunFacts, frame: Frame, retunedAt?: string): void {
   const { name, from, to } = facts.time;
-  const unit = facts.isBeam ? ' m' : '';
-  setText(byId('clock'), `${name} = ${formatValue(frame.time, 4)} of ${formatValue(to, 4)}${unit}`);
+  setText(byId('clock'), `${name} = ${formatTimes(facts.time, frame.time).join(' of ')}`);
   byId<HTMLProgressElement>('progress').value = to > from ? (frame.time - from) / (to - from) : 1;
   const known = Object.entries(factsOf(facts, frame)).filter((entry): entry is [string, string] => Boolean(entry[1]));
   fill(
     byId('facts'),
     known.map(([term, text]) => make('div', {}, make('dt', {}, term), make('dd', {}, text))),
   );
-  const warnings = frame.warnings.map((text) => make('li', { className: 'notice' }, text));
-  if (frame.retunedAt !== undefined) {
-    const text = `Parameters have changed since ${name} = ${formatValue(frame.retunedAt, 4)}${unit}. Reset runs the model as it now reads.`;
-    warnings.push(make('li', { className: 'notice plain' }, text));
-  }
-  fill(byId('warnings'), warnings);
+  showWarnings(frame.warnings, retunedAt);
   fill(
     byId('notes'),
     facts.notes.map((text) => make('li', {}, text)),

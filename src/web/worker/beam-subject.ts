@@ -2,12 +2,14 @@
 import { type Box, triple } from '../../../kernels/space.js';
 import type { BeamEngine } from '../../optics/run/engine.js';
 import type { Journey } from '../../optics/run/journey.js';
-import { type Sample, seriesOf, sideViewOf } from '../../optics/run/result.js';
+import { describeMeasures, powerUnit, type Sample, seriesOf, sideViewOf } from '../../optics/run/result.js';
+import { formatValue, typeset } from '../format.js';
 import type { Picture, Span } from '../protocol.js';
 import { chart, curvesOf } from './charts.js';
 import { shade } from './host-reader.js';
 import type { Aspects, BackendFacts } from './subject.js';
 
+const UNITS = { length: 'm', intensity: 'W/m²', real: '√W/m', imaginary: '√W/m', phase: 'rad' };
 const SIDE_COLUMNS = 400;
 /** Past this ratio of peaks each plane is shaded against its own: a focus would leave the rest of the path black. */
 const WIDEST_CONTRAST = 8;
@@ -32,7 +34,6 @@ async function sidePicture(samples: readonly Sample[], z: Span): Promise<Picture
   const { x, intensity } = sideViewOf(samples);
   const [rows, data] = [x.length, intensity.data as Float32Array];
   const image = new ImageData(SIDE_COLUMNS, rows);
-  const values = new Float32Array(SIDE_COLUMNS * rows).fill(Number.NaN);
   const peaks = samples.map(({ measures }) => measures.peakIntensity);
   const isByPlane = !(Math.max(...peaks) < WIDEST_CONTRAST * Math.min(...peaks));
   const high = isByPlane ? 1 : data.reduce((a, b) => Math.max(a, b)) || 1;
@@ -45,16 +46,14 @@ async function sidePicture(samples: readonly Sample[], z: Span): Promise<Picture
     const share = after > before ? (position - samples[before].z) / (samples[after].z - samples[before].z) : 0;
     const line = x.map((_, row) => (1 - share) * data[before * rows + row] + share * data[after * rows + row]);
     const peak = (isByPlane && Math.max(...line)) || 1;
-    for (let row = 0; row < rows; row++) {
-      const pixel = (rows - 1 - row) * SIDE_COLUMNS + column;
-      values[pixel] = line[row];
-      shade(image.data, pixel, line[row] / peak, shading);
-    }
+    for (let row = 0; row < rows; row++)
+      shade(image.data, (rows - 1 - row) * SIDE_COLUMNS + column, line[row] / peak, shading);
   }
   return {
-    ...{ title: isByPlane ? 'Side view, scaled by plane' : 'Side view', x: z, values },
-    y: { name: 'x, m', low: x[0], high: x[rows - 1] },
-    colours: { name: '', low: 0, high, map: shading.map },
+    ...{ title: isByPlane ? 'Side view, scaled by plane' : 'Side view', x: z },
+    table: { label: 'intensity', unit: UNITS.intensity, x: samples.map((sample) => sample.z), y: x, values: data },
+    y: { name: 'x', unit: UNITS.length, low: x[0], high: x[rows - 1] },
+    colours: { name: '', unit: isByPlane ? undefined : UNITS.intensity, low: 0, high, map: shading.map },
     image: await createImageBitmap(image),
   };
 }
@@ -67,29 +66,40 @@ export function beamSubject({ journey }: BeamEngine, backend: BackendFacts): Asp
       ...{ method: 'adi-rosenbrock', spaceOrder: study.spaceOrder, isBeam: true, hasEqualSteps: true },
       axes: study.reader.window.axes.map(({ name, points, periodic }) => ({ name, points, periodic })),
       fields: [{ name: 'A', isComplex: true }],
-      time: { name: 'z', from: 0, to: study.length },
+      time: { name: 'z', unit: UNITS.length, from: 0, to: study.length },
       notes: choice.reason ? [`The back end is ${choice.name}, since ${choice.reason}.`] : [],
     },
     grid() {
       const { field, reader } = journey.stage;
       const fields = [{ name: 'A', buffer: field, plane: 0, isComplex: true, box: reader.window.box }];
-      return { axes: reader.window.axes, fields, integrated: [], focus: focusOf(journey), unit: ', m' };
+      return { axes: reader.window.axes, fields, integrated: [], focus: focusOf(journey), units: UNITS };
     },
     counts: () => ({ steps: journey.steps, rejected: 0 }),
     warnings: () => journey.warnings(journey.isDone),
     async plots(z) {
       const series = seriesOf(journey.samples);
       const isPlane = journey.stage.reader.window.axes.length > 1;
-      const chartOf = (title: string, labels: Record<string, string>): Picture[] => {
-        const curves = curvesOf(series, Object.keys(labels)).map((each) => ({ ...each, label: labels[each.label] }));
+      const { z: plane, measures } = journey.samples[journey.samples.length - 1];
+      const chartOf = (title: string, labels: Record<string, string>, unit?: string): Picture[] => {
+        const curves = curvesOf(series, Object.keys(labels)).map((each) => ({
+          ...each,
+          label: labels[each.label],
+          unit,
+        }));
         return curves.length > 0 ? [chart(title, z, curves, 'positive')] : [];
       };
+      const peak = `peak intensity ${formatValue(measures.peakIntensity, 6, UNITS.intensity)}`;
       return {
+        measures: `At z = ${formatValue(plane, 5, z.unit)}: ${typeset(describeMeasures(measures))}, ${peak}`,
         sideView: await sidePicture(journey.samples, z),
         charts: [
-          ...chartOf('Radius, m', isPlane ? { radiusX: 'x', radiusY: 'y' } : { radiusX: '' }),
-          ...chartOf('Power', { power: '' }),
-          ...chartOf('Overlap', { overlap: '' }),
+          ...chartOf(
+            'Radius',
+            isPlane ? { radiusX: 'radius x', radiusY: 'radius y' } : { radiusX: 'radius' },
+            UNITS.length,
+          ),
+          ...chartOf('Power', { power: 'power' }, powerUnit(measures)),
+          ...chartOf('Overlap', { overlap: 'overlap' }),
         ],
       };
     },

@@ -4,6 +4,8 @@ import { formatValue } from '../format.js';
 import type { Curve, Picture, Span } from '../protocol.js';
 
 const CHART_COLUMNS = 600;
+/** More curves than this share out the columns, which bounds the rows that they keep together. */
+const CURVES_IN_FULL = 4;
 const MOST_KEPT = 1 << 13;
 /** A quantity that varies by less than this share is drawn as a level line, and its drift is given as a figure. */
 const STEADY = 1e-3;
@@ -25,9 +27,21 @@ export function keptIndices(values: ArrayLike<number>, columns: number): number[
   return [...kept.add(length - 1)];
 }
 
-function thinned({ label, x, y }: Curve, columns: number): Curve & { x: number[]; y: number[] } {
-  const kept = keptIndices(y, columns);
-  return { label, x: kept.map((at) => x[at]), y: kept.map((at) => y[at]) };
+/** Curves of one series keep the same rows, so that they can be read at one time. */
+function thinned(curves: readonly Curve[], columns: number): (Curve & { x: number[]; y: number[] })[] {
+  const rows = new Map<Curve['x'], number[]>();
+  for (const series of new Set(curves.map(({ x }) => x))) {
+    const own = curves.filter(({ x }) => x === series);
+    const each = Math.ceil(columns * Math.min(1, CURVES_IN_FULL / own.length));
+    rows.set(
+      series,
+      [...new Set(own.flatMap(({ y }) => keptIndices(y, each)))].sort((a, b) => a - b),
+    );
+  }
+  return curves.map(({ label, unit, x, y }) => {
+    const kept = rows.get(x) as number[];
+    return { label, unit, x: kept.map((at) => x[at]), y: kept.map((at) => y[at]) };
+  });
 }
 
 /** A curve that grows as the run goes on, in bounded memory. */
@@ -35,13 +49,16 @@ export class Trace implements Curve {
   x: number[] = [];
   y: number[] = [];
 
-  constructor(readonly label: string) {}
+  constructor(
+    readonly label: string,
+    readonly unit?: string,
+  ) {}
 
   /** It replaces any at the same time or later: a run that fails goes back to its last sound state. */
   add(time: number, value: number): void {
     this.keepWhile((each) => each < time);
     this.y.push(value);
-    if (this.x.push(time) > MOST_KEPT) ({ x: this.x, y: this.y } = thinned(this, MOST_KEPT / 4));
+    if (this.x.push(time) > MOST_KEPT) [{ x: this.x, y: this.y }] = thinned([this], MOST_KEPT / 4);
   }
 
   keepWhile(isKept: (time: number) => boolean): void {
@@ -59,11 +76,12 @@ function rangeOf(values: readonly number[]): Range {
 
 /** A `positive` quantity starts from 0, or is logarithmic if it spans decades. */
 export function chart(title: string, time: Span, all: readonly Curve[], sign: 'positive' | 'any' = 'any'): Picture {
-  const curves = all.map((curve) => thinned(curve, CHART_COLUMNS));
+  const curves = thinned(all, CHART_COLUMNS);
+  const values = { name: '', unit: all.every(({ unit }) => unit === all[0].unit) ? all[0]?.unit : undefined };
   const { low, high } = rangeOf(curves.flatMap(({ y }) => y));
   const drift = (high - low) / Math.max(-low, high);
   if (sign === 'any' && drift < STEADY && curves[0].x.length > 1) {
-    const y = { name: '', low: low - STEADY * Math.abs(low), high: high + STEADY * Math.abs(high) };
+    const y = { ...values, low: low - STEADY * Math.abs(low), high: high + STEADY * Math.abs(high) };
     return { title, remark: `steady to ${formatValue(drift, 1)}`, x: time, y, curves };
   }
   const y =
@@ -72,7 +90,7 @@ export function chart(title: string, time: Span, all: readonly Curve[], sign: 'p
       : low > 0 && high > 30 * low
         ? { low: low / 1.5, high: high * 1.5, isLogarithmic: true }
         : { low: 0, high: high > 0 ? 1.15 * high : 1 };
-  return { title, x: time, y: { name: '', ...y }, curves };
+  return { title, x: time, y: { ...values, ...y }, curves };
 }
 
 /** Curves of the named columns of a series, whose first column is time. */

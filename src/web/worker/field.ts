@@ -76,6 +76,11 @@ export const mapSize = ({ counts }: Patch): Pair => [
   Math.min(MOST_PIXELS, counts[1]),
 ];
 
+export function labelOf({ name, isComplex }: FieldSource, quantity: Quantity): string {
+  const labels = { real: `Re ${name}`, imaginary: `Im ${name}`, intensity: `|${name}|²`, phase: `arg ${name}` };
+  return isComplex ? labels[quantity] : name;
+}
+
 export function quantityOf(quantity: Quantity, re: number, im: number): number {
   if (quantity === 'real') return re;
   if (quantity === 'imaginary') return im;

@@ -22,7 +22,7 @@ export function gridSubject({ assembly, monitor }: GridEngine, backend: BackendF
       box: analysis.mesh.whole,
     })),
     integrated: integrals.length > 0 ? [] : plan.views.filter(({ rateOf }) => !rateOf).map(({ name }) => name),
-    unit: '',
+    units: { phase: 'rad' },
   };
   return {
     facts: {

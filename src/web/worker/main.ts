@@ -62,7 +62,7 @@ async function load({ id, text, isFromSlider, agreedSize }: Load): Promise<void>
     const obstacle = await running?.subject.retune(text);
     if (running && !obstacle) {
       running.markRetuned();
-      return report({ kind: 'retuned', id });
+      return report({ kind: 'retuned', id, text, time: running.subject.simulation.time });
     }
     const demand = await demandOf(text, agreedSize);
     if (demand) return report({ kind: 'huge', id, ...demand });
@@ -70,7 +70,7 @@ async function load({ id, text, isFromSlider, agreedSize }: Load): Promise<void>
     const earlier = session;
     session = new Session(subject, earlier);
     earlier?.subject.simulation.dispose();
-    report({ kind: 'started', id, facts: subject.facts, parameters: subject.parameters, obstacle });
+    report({ kind: 'started', id, text, facts: subject.facts, parameters: subject.parameters, obstacle });
     watchDevice();
     await sendFrame(session).catch(fail);
   } catch (error) {
@@ -84,8 +84,8 @@ async function obey(command: Command): Promise<void> {
   if (command.kind === 'settings') settings = command.settings;
   if (command.kind === 'load') await load(command);
   if (command.kind === 'step' && session?.canStep) await session.step(1);
-  if (command.kind === 'probe') session?.scene?.toggleProbe(settings.view, command.at);
-  if (command.kind === 'clear probes') session?.scene?.keepProbesOf(undefined);
+  if (command.kind === 'probe') session?.scene?.toggleProbe(settings.view, command.at, command.reach);
+  if (command.kind === 'clear probes') session?.scene?.probes.clear();
   if (command.kind === 'benchmark') await (await import('./benchmark.js')).benchmark(report);
   if (command.kind === 'save' && session) {
     const saved = session

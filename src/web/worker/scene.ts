@@ -1,57 +1,44 @@
 // What is seen of the fields on a grid: the picture, the values under the pointer, probes and integrals.
 import type { DeviceBuffer, DirectView } from '../../../kernels/backend.js';
-import { AXES, type Triple, triple } from '../../../kernels/space.js';
+import type { Triple } from '../../../kernels/space.js';
 import { GpuBuffer } from '../../../kernels/webgpu/buffer.js';
 import { drawable, padded, type Range } from '../../io/plot/ticks.js';
 import type { Axis } from '../../model/grid.js';
-import { formatValue } from '../format.js';
+import { formatReading } from '../format.js';
 import type { Pair, Picture, Quantity, Span, ViewChoice } from '../protocol.js';
 import { chart, Trace } from './charts.js';
 import { DeviceReader } from './device-reader.js';
 import {
-  type Cut,
   cellSizes,
   type FieldReader,
   type FieldSource,
+  labelOf,
   quantityOf,
   type Shading,
   type Survey,
 } from './field.js';
 import { HostReader, hostView } from './host-reader.js';
+import { aimOf, coordinateOf, formatPlace, nodeUnder } from './places.js';
+import { Probes } from './probes.js';
 import type { Grid } from './subject.js';
 
-const MOST_PROBES = 6;
-const MOST_INTEGRALS = 6;
 /** The scale keeps still, so that growth and decay can be seen, until the values fill less than this share of it. */
 const LEAST_FILL = 0.3;
 
-interface Probe {
-  readonly field: string;
-  readonly quantity: Quantity;
-  /** A coordinate for each axis, since a beam's grid may change on the way. */
-  readonly position: readonly number[];
-  readonly trace: Trace;
-}
-
-export function labelOf({ name, isComplex }: Pick<FieldSource, 'name' | 'isComplex'>, quantity: Quantity): string {
-  const labels = { real: `Re ${name}`, imaginary: `Im ${name}`, intensity: `|${name}|²`, phase: `arg ${name}` };
-  return isComplex ? labels[quantity] : name;
-}
-
-const coordinateOf = (axis: Axis, node: number): number => {
-  const value = axis.from + node * axis.spacing;
-  return Math.abs(value) < 1e-9 * axis.spacing ? 0 : value;
-};
-
 export class Scene {
-  private probes: Probe[] = [];
+  readonly probes: Probes;
   private readonly integrals = new Map<string, Trace>();
   private readonly copies = new Map<DeviceBuffer, Promise<DirectView>>();
   private readonly surveys = new Map<string, Promise<Survey>>();
   private cells?: { axes: readonly Axis[]; sizes: Float64Array[] };
   private scale?: Range & { of: string };
 
-  constructor(private readonly grid: () => Grid) {}
+  constructor(
+    private readonly grid: () => Grid,
+    earlier?: Scene,
+  ) {
+    this.probes = new Probes(grid, earlier?.probes);
+  }
 
   /** Call it whenever the state has changed. */
   forget(): void {
@@ -62,12 +49,8 @@ export class Scene {
   /** Adds the present state to the probes and integrals. */
   async record(time: number): Promise<void> {
     const { fields, integrated } = this.grid();
-    for (const field of fields) {
-      const own = this.probes.filter((probe) => probe.field === field.name && this.nodeAt(probe.position));
-      const nodes = own.map(({ position }) => this.nodeAt(position) as Triple);
-      const values = own.length > 0 ? await (await this.readerOf(field)).valuesAt(nodes) : [];
-      for (const [at, { trace, quantity }] of own.entries()) trace.add(time, quantityOf(quantity, ...values[at]));
-      if (!integrated.slice(0, MOST_INTEGRALS).includes(field.name)) continue;
+    await this.probes.record(time, (field) => this.readerOf(field));
+    for (const field of fields.filter(({ name }) => integrated.includes(name))) {
       const quantity = field.isComplex ? 'intensity' : 'real';
       const trace = this.integrals.get(field.name) ?? new Trace(`∫ ${labelOf(field, quantity)}`);
       this.integrals.set(field.name, trace);
@@ -76,47 +59,43 @@ export class Scene {
   }
 
   charts(time: Span): Picture[] {
-    const groups = { Probes: this.probes.map(({ trace }) => trace), Integrals: [...this.integrals.values()] };
+    const groups = { Probes: this.probes.traces, Integrals: [...this.integrals.values()] };
     return Object.entries(groups).flatMap(([title, traces]) => (traces.length > 0 ? chart(title, time, traces) : []));
   }
 
   async picture(view: ViewChoice): Promise<Picture> {
-    const { axes, unit } = this.grid();
-    const { field, quantity, cut, shown } = this.aim(view);
-    const [reader, label] = [await this.readerOf(field), labelOf(field, quantity)];
+    const grid = this.grid();
+    const aim = aimOf(grid, view);
+    const { field, quantity, cut, shown } = aim;
+    const [reader, title] = [await this.readerOf(field), labelOf(field, quantity)];
     const shading = await this.shading(field, quantity);
     const [x, y] = shown.map((axis): Span => {
-      const [first, end] = [cut.box.from, cut.box.to].map((corner) => corner[axis.slot] - field.box.from[axis.slot]);
-      return { name: axis.name + unit, low: coordinateOf(axis, first), high: coordinateOf(axis, end - 1) };
+      const [low, high] = [0, 1].map((end) => coordinateOf(grid, axis, nodeUnder(cut, [end, end])));
+      return { name: axis.name, unit: grid.units.length, low, high };
     });
-    const marks = this.probes.flatMap(({ position }, index) => {
-      const node = this.nodeAt(position);
-      if (!node || AXES.some((slot) => node[slot] < cut.box.from[slot] || node[slot] >= cut.box.to[slot])) return [];
-      const [across, up = 0] = shown.map(
-        ({ slot }) => (node[slot] - cut.box.from[slot]) / (cut.box.to[slot] - cut.box.from[slot] - 1),
-      );
-      return { index, at: [across, up] as const };
-    });
+    const marks = this.probes.marks(aim).map(({ at, curve, isShown }) => ({ at, curve, isShown }));
+    const values = { name: '', unit: grid.units[quantity] };
     if (!y) {
       const range = padded(shading, 0.06);
       const image = await reader.paintLine(cut, { ...shading, ...range }, view.line);
-      return { title: label, x, y: { name: '', ...range }, image, marks };
+      return { title, x, y: { ...values, ...range }, image, marks };
     }
     const where = this.describe(
       cut.box.from,
-      axes.filter((axis) => !shown.includes(axis)),
+      grid.axes.filter((axis) => !shown.includes(axis)),
     );
     return {
-      ...{ title: where ? `${label} at ${where}` : label, x, y, marks, isToScale: true },
-      colours: { name: '', low: shading.low, high: shading.high, map: shading.map },
+      ...{ title, where, x, y, marks, isToScale: true },
+      colours: { ...values, low: shading.low, high: shading.high, map: shading.map },
       image: await reader.paintMap(cut, shading),
     };
   }
 
   /** The node at shares of the picture's axes, and the field there. */
   async reading(view: ViewChoice, at: Pair): Promise<string> {
-    const { field, quantity } = this.aim(view);
-    const node = this.nodeUnder(view, at);
+    const grid = this.grid();
+    const { field, quantity, cut } = aimOf(grid, view);
+    const node = nodeUnder(cut, at);
     const [[re, im]] = await (await this.readerOf(field)).valuesAt([node]);
     const isPolar = quantity === 'intensity' || quantity === 'phase';
     const quantities: Quantity[] = isPolar
@@ -124,68 +103,20 @@ export class Scene {
       : field.isComplex
         ? ['real', 'imaginary']
         : ['real'];
-    const values = quantities.map((each) => `${labelOf(field, each)} = ${formatValue(quantityOf(each, re, im), 6)}`);
-    return `${this.describe(node)}:  ${values.join(', ')}`;
+    const values = quantities.map((each) => {
+      const label = labelOf(field, each);
+      const range = this.scale?.of === label ? this.scale : { low: 0, high: 0 };
+      return `${label} = ${formatReading(quantityOf(each, re, im), range, grid.units[each])}`;
+    });
+    return `${this.describe(node, grid.axes)}:  ${values.join(', ')}`;
   }
 
-  /** A second click on a probe takes it away. */
-  toggleProbe(view: ViewChoice, at: Pair): void {
-    const { field, quantity } = this.aim(view);
-    const node = this.nodeUnder(view, at);
-    const label = `${labelOf(field, quantity)}(${this.positionOf(node)
-      .map((value) => formatValue(value, 3))
-      .join(', ')})`;
-    const others = this.probes.filter(({ trace }) => trace.label !== label);
-    const probe = { field: field.name, quantity, position: this.positionOf(node), trace: new Trace(label) };
-    this.probes = others.length < this.probes.length ? others : [...others, probe].slice(-MOST_PROBES);
+  toggleProbe(view: ViewChoice, at: Pair, reach: Pair): void {
+    this.probes.toggle(aimOf(this.grid(), view), at, reach);
   }
 
-  /** Takes over the probes of an earlier run that fit this one; with none, clears them. */
-  keepProbesOf(earlier?: Scene): void {
-    const { axes, fields } = this.grid();
-    this.probes = (earlier?.probes ?? [])
-      .filter(({ field, position }) => fields.some(({ name }) => name === field) && position.length === axes.length)
-      .filter(({ position }) => this.nodeAt(position))
-      .map((probe) => ({ ...probe, trace: new Trace(probe.trace.label) }));
-  }
-
-  private aim(view: ViewChoice): { field: FieldSource; quantity: Quantity; cut: Cut; shown: Axis[] } {
-    const { axes, fields, focus } = this.grid();
-    const field = fields.find(({ name }) => name === view.field) ?? fields[0];
-    const normal = axes.length === 3 ? axes[view.cut.axis] : undefined;
-    const shown = axes.filter((axis) => axis !== normal);
-    const { from, to } = focus ?? field.box;
-    const level = normal ? from[normal.slot] + Math.round(view.cut.share * (normal.points - 1)) : 0;
-    const box = {
-      from: triple((slot) => (slot === normal?.slot ? level : from[slot])),
-      to: triple((slot) => (slot === normal?.slot ? level + 1 : to[slot])),
-    };
-    const cut = { box, across: shown[0].slot, up: shown[1]?.slot };
-    return { field, quantity: field.isComplex ? view.quantity : 'real', cut, shown };
-  }
-
-  private nodeUnder(view: ViewChoice, at: Pair): Triple {
-    const { box, across, up } = this.aim(view).cut;
-    const shareAlong = (slot: number): number => (slot === across ? at[0] : slot === up ? at[1] : 0);
-    return triple((slot) => box.from[slot] + Math.round(shareAlong(slot) * (box.to[slot] - box.from[slot] - 1)));
-  }
-
-  private positionOf(node: Triple, axes = this.grid().axes): number[] {
-    const { from } = this.grid().fields[0].box;
-    return axes.map((axis) => coordinateOf(axis, node[axis.slot] - from[axis.slot]));
-  }
-
-  private describe(node: Triple, axes = this.grid().axes): string {
-    return this.positionOf(node, axes)
-      .map((value, at) => `${axes[at].name} = ${formatValue(value, 4)}`)
-      .join(', ');
-  }
-
-  private nodeAt(position: readonly number[]): Triple | undefined {
-    const { axes, fields } = this.grid();
-    const nodes = axes.map(({ from, spacing }, at) => Math.round((position[at] - from) / spacing));
-    if (nodes.some((node, at) => node < 0 || node >= axes[at].points)) return undefined;
-    return triple((slot) => fields[0].box.from[slot] + (nodes[slot - axes[0].slot] ?? 0));
+  private describe(node: Triple, axes: readonly Axis[]): string {
+    return axes.map((axis) => `${axis.name} = ${formatPlace(this.grid(), axis, node)}`).join(', ');
   }
 
   private async shading(field: FieldSource, quantity: Quantity): Promise<Shading> {

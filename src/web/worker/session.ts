@@ -16,10 +16,10 @@ const RECORDS = 200;
 
 export class Session {
   hasFailed = false;
-  retunedAt?: number;
   readonly scene?: Scene;
+  private isRetuned = false;
   private recordDue = Number.NEGATIVE_INFINITY;
-  private readonly stepSizes = new Trace('');
+  private readonly stepSizes: Trace;
   private readonly timed = { steps: 0, milliseconds: 0 };
   private warnings = { at: Number.NEGATIVE_INFINITY, steps: -1, texts: [] as readonly string[] };
   /** The model's time that the pace has reached, and when it was last moved on. */
@@ -29,8 +29,8 @@ export class Session {
     readonly subject: Subject,
     earlier?: Session,
   ) {
-    this.scene = subject.grid && new Scene(subject.grid);
-    this.scene?.keepProbesOf(earlier?.scene);
+    this.scene = subject.grid && new Scene(subject.grid, earlier?.scene);
+    this.stepSizes = new Trace('step size', subject.facts.time.unit);
     this.due = { time: subject.simulation.time, at: performance.now() };
   }
 
@@ -79,7 +79,7 @@ export class Session {
 
   /** Notes that a slider has changed the run under way. */
   markRetuned(): void {
-    this.retunedAt ??= this.subject.simulation.time;
+    this.isRetuned = true;
     this.warnings.steps = -1;
     this.scene?.forget();
   }
@@ -94,27 +94,21 @@ export class Session {
     const { steps } = subject.counts();
     const isTimeToAsk = state !== 'running' || performance.now() - this.warnings.at > WARNING_INTERVAL;
     if (isTimeToAsk && steps !== this.warnings.steps)
-      this.warnings = { texts: await subject.warnings(this.retunedAt !== undefined), at: performance.now(), steps };
-    const { name, from, to } = facts.time;
-    const time: Span = { name: facts.isBeam ? `${name}, m` : name, low: from, high: to > from ? to : from + 1 };
+      this.warnings = { texts: await subject.warnings(this.isRetuned), at: performance.now(), steps };
+    const { name, unit, from, to } = facts.time;
+    const time: Span = { name, unit, low: from, high: to > from ? to : from + 1 };
     await this.record();
-    const { picture, sideView, charts } = await subject.plots(time, view);
+    const { picture, sideView, charts, measures } = await subject.plots(time, view);
     const nodes = (subject.grid?.().axes ?? []).reduce((product, { points }) => product * points, 1);
     return {
-      ...{
-        state,
-        time: simulation.time,
-        ...subject.counts(),
-        warnings: this.warnings.texts,
-        retunedAt: this.retunedAt,
-      },
+      ...{ state, time: simulation.time, ...subject.counts(), warnings: this.warnings.texts, measures },
       nodesPerSecond: timed.steps > 0 ? (1000 * nodes * timed.steps) / timed.milliseconds : undefined,
       picture: picture ?? (await (scene as Scene).picture(view)),
       sideView,
       charts: [
         ...charts,
         ...(scene?.charts(time) ?? []),
-        chart(facts.isBeam ? 'Step size, m' : 'Step size', picture?.x ?? time, [this.stepSizes], 'positive'),
+        chart('Step size', picture?.x ?? time, [this.stepSizes], 'positive'),
       ],
     };
   }

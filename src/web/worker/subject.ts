@@ -9,7 +9,7 @@ import { parseModel } from '../../model/source.js';
 import { BeamEngine } from '../../optics/run/engine.js';
 import { GridEngine } from '../../run/grid-engine.js';
 import { engineOf } from '../../run/simulation.js';
-import type { Picture, RunFacts, Span, ViewChoice } from '../protocol.js';
+import type { Frame, Picture, Quantity, RunFacts, Span, ViewChoice } from '../protocol.js';
 import { beamSubject } from './beam-subject.js';
 import { copiesPictures, tryCanvas } from './easel.js';
 import type { FieldSource } from './field.js';
@@ -23,15 +23,13 @@ export interface Grid {
   readonly integrated: readonly string[];
   /** The nodes worth showing, if not all are. */
   readonly focus?: Box;
-  /** It follows the name of an axis. */
-  readonly unit: string;
+  /** Those that are known: equations do not say in what units their fields are. */
+  readonly units: Partial<Record<Quantity | 'length', string>>;
 }
 
-export interface Plots {
+export interface Plots extends Pick<Frame, 'sideView' | 'charts' | 'measures'> {
   /** With a grid, the picture is of the field. */
   readonly picture?: Picture;
-  readonly sideView?: Picture;
-  readonly charts: readonly Picture[];
 }
 
 export interface Aspects {

@@ -1,0 +1,41 @@
+// The box beside the pointer that gives the values there. It stays on the screen, however long it is.
+import { byId, setText } from './dom.js';
+import type { Figure } from './figure.js';
+
+/** From the pointer, which may be a finger; and from the edges of the screen. */
+const [GAP, EDGE] = [24, 4];
+
+const within = (value: number, most: number): number => Math.max(EDGE, Math.min(most - EDGE, value));
+
+export class Readout {
+  private readonly box = byId('reading');
+  private source?: Figure;
+
+  constructor() {
+    addEventListener('scroll', () => this.place(), true);
+  }
+
+  /** The figure that was pointed at last. */
+  get figure(): Figure | undefined {
+    return this.source;
+  }
+
+  /** With no text, the present one moves with the pointer until the worker has answered. */
+  show(figure: Figure, text?: string): void {
+    if (text !== undefined || figure !== this.source) setText(this.box, text ?? '');
+    this.source = figure;
+    this.place();
+  }
+
+  private place(): void {
+    const { box } = this;
+    const point = this.source?.pointOnScreen;
+    if (!point) return;
+    const { offsetWidth: width, offsetHeight: height } = box;
+    const { clientWidth, clientHeight } = document.documentElement;
+    const [x, y] = point;
+    box.style.visibility = y < 0 || y > clientHeight ? 'hidden' : '';
+    box.style.left = `${within(x - width / 2, clientWidth - width)}px`;
+    box.style.top = `${within(y - GAP - height < EDGE ? y + GAP : y - GAP - height, clientHeight - height)}px`;
+  }
+}
