@@ -5,9 +5,9 @@ import { readAtMost } from '../io/bounded-read.js';
 import { decodeText } from '../io/encoding.js';
 import { FileError } from '../io/file-error.js';
 import { LIMITS } from '../limits.js';
+import { KEEP_DATA_IN_FILES } from './compose.js';
 import { parseModel, sourceOf } from './source.js';
 import type { Model } from './types.js';
-import { KEEP_DATA_IN_FILES } from './yaml.js';
 
 /** The package's own folder, whether this runs from source or from dist/. */
 export async function packageFolder(): Promise<string> {

@@ -1,7 +1,5 @@
 // YAML or JSON to values, within the limits, and with the cause named where YAML alone would be obscure.
 import {
-  Composer,
-  type CST,
   type Document,
   type ErrorCode,
   isAlias,
@@ -10,15 +8,13 @@ import {
   isNode,
   isPair,
   isScalar,
-  Lexer,
   type Node,
-  Parser,
   type YAMLError,
   type YAMLMap,
 } from 'yaml';
 import { ModelError, type Place } from '../errors.js';
 import { inMebibytes, LIMITS } from '../limits.js';
-import { withCallsWhole } from './call-commas.js';
+import { compose, type Fault, KEEP_DATA_IN_FILES } from './compose.js';
 import { decimalCommaIn } from './decimal-comma.js';
 import { type PlainText, type Position, plainText } from './plain-text.js';
 import { findSlips } from './slips/outline.js';
@@ -33,38 +29,10 @@ export interface Yaml extends PlainText {
   slip(): ModelError | undefined;
 }
 
-type Fault = (offset: number, reason: string, remedy: string) => ModelError;
-
-export const KEEP_DATA_IN_FILES = 'Keep data in files of their own, named by { file: name.npy }.';
 const WRITE_OUT = 'Use parameters in place of the YAML aliases.';
 const COMMA_REMEDY = 'Write decimals with a point, or put a space after a comma that separates.';
 
 const startOf = (node: unknown): number => (isNode(node) && node.range?.[0]) || 0;
-
-/** Fed piece by piece, so that it can be stopped as soon as a limit is passed. */
-function compose(text: string, fault: Fault): Document {
-  const parser = new Parser();
-  const tokens: CST.Token[] = [];
-  let symbols = 0;
-  for (const lexeme of withCallsWhole(new Lexer().lex(text))) {
-    tokens.push(...parser.next(lexeme));
-    // The document and the innermost value are on the stack too.
-    if (parser.stack.length > LIMITS.modelNesting + 2) {
-      throw fault(parser.offset, `this is nested over ${LIMITS.modelNesting} levels deep`, 'Check the brackets.');
-    }
-    if (++symbols > LIMITS.yamlSymbols) {
-      throw fault(parser.offset, `the model has over ${LIMITS.yamlSymbols} YAML symbols`, KEEP_DATA_IN_FILES);
-    }
-    // One fault is enough, and each more would cost a stack trace.
-    if (tokens.at(-1)?.type === 'error') break;
-  }
-  tokens.push(...parser.end());
-  // YAML 1.1 would take the axis y for "yes". The library's search for repeated keys takes quadratic time.
-  const composer = new Composer({ schema: 'core', resolveKnownTags: false, uniqueKeys: false, logLevel: 'error' });
-  const [document, second] = composer.compose(tokens, true, text.length);
-  if (second) throw fault(second.range[0], 'a second YAML document starts here', 'Keep one model in a file.');
-  return document;
-}
 
 const QUOTE_IT = 'Remove it, or put the whole value in quotes if it is text.';
 

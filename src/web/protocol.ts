@@ -167,6 +167,6 @@ export type Report =
   | { readonly kind: 'failed'; readonly fault: Fault }
   | { readonly kind: 'frame'; readonly frame: Frame }
   | { readonly kind: 'reading'; readonly text: string }
-  | { readonly kind: 'saved'; readonly name: string; readonly file: Blob }
+  | { readonly kind: 'saved'; readonly name: string; readonly file: Blob; readonly time: number }
   | { readonly kind: 'measured'; readonly row: BenchmarkRow }
   | { readonly kind: 'unmeasured'; readonly backend: string; readonly reason: string };

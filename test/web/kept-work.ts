@@ -125,6 +125,7 @@ export function keptWorkTests(test, tab) {
       expect(`${await tab.download('model.yaml')}`).toBe(broken);
       const asRun = await solve(`${await tab.download('model-as-run.yaml')}`);
       expect(decodeNpy(await tab.download('u.npy')).re[20]).toBeCloseTo(asRun.fields.u.get(20), 12);
+      await tab.until('#toast', /u.npy holds t = 1\. .*previous model/);
       await tab.paste(DECAY);
       await tab.page.locator('#previous').waitFor({ state: 'hidden' });
       await tab.until('#state', /Finished/);

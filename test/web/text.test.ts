@@ -40,6 +40,15 @@ test('a control changes one value, and keeps the rest of the text', () => {
   }
 });
 
+test('a control reads a call with commas as the loader does, however the text has to be laid out', () => {
+  const text = 'parameters: { a: max(1, 2), b: min(3, 2), c: 4 }\nsolver:\n';
+  const model = new ModelText(text);
+  expect(model.keys(['parameters'])).toEqual(['a', 'b', 'c']);
+  expect(model.with(['parameters', 'c'], 5).text).toBe(text.replace('4', '5'));
+  expect(model.with(['solver', 'backend'], 'cpu').get(['parameters', 'a'])).toBe('max(1, 2)');
+  expect(new ModelText(`a: ${'['.repeat(100)}`).isSound).toBe(false);
+});
+
 test('a thinned curve keeps its ends and its extremes', () => {
   const keeps = (values) => {
     const kept = keptIndices(values, 4).map((at) => values[at]);

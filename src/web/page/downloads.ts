@@ -39,7 +39,8 @@ export class Downloads {
     if (this.dialog.open) this.fill();
   }
 
-  private get mismatch(): string {
+  /** Empty if the run is that of the editor's text. */
+  get mismatch(): string {
     const { text, provenance } = this.from.offer();
     return provenance?.mismatchWith(text) ?? '';
   }

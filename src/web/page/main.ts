@@ -164,17 +164,16 @@ class Page {
 
   /** The worker has answered the text that is in the editor. */
   private settle(fault?: Fault): void {
-    const model = new ModelText(this.editor.text);
     this.isLoading = false;
     this.editor.mark(fault);
     const action = fault?.place?.line ? { label: 'Go to it', run: () => this.editor.goTo(fault) } : undefined;
     showNotice(fault && noticeOf(fault, 'The model cannot start', action));
-    const running = this.provenance?.text;
-    const isPrevious = running !== undefined && running !== this.asked.text;
+    const running = new ModelText(this.provenance?.text ?? '');
+    const isPrevious = this.provenance !== undefined && running.text !== this.asked.text;
     byId('previous').hidden = !isPrevious;
     // A slider that went too far stays free, to come back.
-    this.sliders.update(new ModelText(running ?? ''), this.parameters, isPrevious && !this.asked.isFromSlider);
-    this.solver.update(model, this.facts);
+    this.sliders.update(running, this.parameters, isPrevious && !this.asked.isFromSlider);
+    this.solver.update(new ModelText(this.editor.text), running, this.facts);
   }
 
   private hear(report: Report, isLatest: boolean): void {
@@ -219,6 +218,7 @@ class Page {
         break;
       case 'saved':
         save(report.name, report.file);
+        if (this.facts) toast(`${report.name} holds ${momentOf(this.facts, report.time)}. ${this.downloads.mismatch}`);
     }
     this.showState();
   }

@@ -1,15 +1,27 @@
 // Reads and changes single values in a model's text. The controls work on the text, so it always says what runs.
-import { type Document, isCollection, isMap, isScalar, isSeq, parseDocument } from 'yaml';
+import { Document, isCollection, isMap, isScalar, isSeq } from 'yaml';
+import { ModelError } from '../../errors.js';
+import { compose } from '../../model/compose.js';
 
 export type Key = readonly (string | number)[];
 
 type Value = string | number | readonly number[];
 
+/** Empty if the text passes a limit, which the worker will report. */
+function documentOf(text: string): Document {
+  try {
+    return compose(text, (_, reason, remedy) => new ModelError({ key: '' }, reason, remedy));
+  } catch (error) {
+    if (error instanceof ModelError) return new Document();
+    throw error;
+  }
+}
+
 export class ModelText {
   private readonly document: Document;
 
   constructor(readonly text: string) {
-    this.document = parseDocument(text, { logLevel: 'silent' });
+    this.document = documentOf(text);
   }
 
   /** Whether values can be changed in it. */

@@ -35,7 +35,9 @@ export class SolverControls {
     this.grid.onchange = (): void => edit((model) => this.resized(model, this.grid.value.split(' × ').map(Number)));
   }
 
-  update(model: ModelText, facts = this.facts): void {
+  /** While the `typed` text cannot be edited, they show the choices of the `running` one. */
+  update(typed: ModelText, running: ModelText, facts = this.facts): void {
+    const model = typed.isSound ? typed : running;
     this.facts = facts;
     const [backend, method] = ['backend', 'method'].map((key) => model.get(['solver', key]) ?? 'auto');
     offer(this.backend, BACKENDS, backend);
@@ -53,8 +55,8 @@ export class SolverControls {
       [...new Set(factors.map(sizeAt))].map((size) => [size, size]),
       sizeAt(1),
     );
-    this.backend.disabled = this.method.disabled = !model.isSound;
-    this.grid.disabled = !model.isSound || axes.length === 0;
+    this.backend.disabled = this.method.disabled = !typed.isSound;
+    this.grid.disabled = !typed.isSound || axes.length === 0;
   }
 
   private resized(model: ModelText, counts: readonly number[]): ModelText {

@@ -6,7 +6,7 @@ import type { Pair } from '../protocol.js';
 import { SURVEY, SURVEY_GROUPS } from './shaders.js';
 
 const FORMAT = 'rgba8unorm';
-export const LOOK_BYTES = 64;
+export const LOOK_BYTES = 80;
 export const RESULT_BYTES = 16 * SURVEY_GROUPS;
 const ROW_ALIGNMENT = 256;
 const LOSS_MILLISECONDS = 500;

@@ -88,9 +88,10 @@ async function obey(command: Command): Promise<void> {
   if (command.kind === 'clear probes') session?.scene?.probes.clear();
   if (command.kind === 'benchmark') await (await import('./benchmark.js')).benchmark(report);
   if (command.kind === 'save' && session) {
+    const { time } = session.subject.simulation;
     const saved = session
       .npy(command.field)
-      .then((file): Report => ({ kind: 'saved', name: `${command.field}.npy`, file }));
+      .then((file): Report => ({ kind: 'saved', name: `${command.field}.npy`, file, time }));
     report(await saved.catch((error): Report => ({ kind: 'failed', fault: faultOf(error) })));
   }
 }

@@ -1,4 +1,5 @@
 // WGSL that surveys and draws a field straight from the solver's buffer.
+import { wgslIsFinite } from '../../../kernels/strict-math.js';
 import { NOT_FINITE_COLOUR } from '../../io/plot/colour-maps.js';
 import { QUANTITIES } from '../protocol.js';
 import { PHASE_FADE } from './field.js';
@@ -12,6 +13,7 @@ struct Look {
   strides: vec3<u32>, toImaginary: u32,
   size: vec2<u32>, quantity: u32, colour: u32,
   low: f32, high: f32, peak: f32, thickness: f32,
+  zero: u32,
 }
 @group(0) @binding(0) var<uniform> look: Look;
 @group(0) @binding(1) var<storage, read> field: array<f32>;
@@ -33,8 +35,7 @@ fn shown(value: vec2<f32>) -> f32 {
 }
 
 fn isFinite(value: vec2<f32>) -> bool {
-  let exponent = vec2(0x7f800000u);
-  return all((bitcast<vec2<u32>>(value) & exponent) != exponent);
+  return ${wgslIsFinite('value.x', 'look.zero')} && ${wgslIsFinite('value.y', 'look.zero')};
 }
 
 fn share(value: vec2<f32>) -> f32 { return (shown(value) - look.low) / (look.high - look.low); }
