@@ -4,7 +4,7 @@ import { BackendError } from '../backend.js';
 import { inNode } from '../platform.js';
 import type { DeviceFiles } from './device-files.js';
 
-export interface Allocation {
+interface GpuAllocation {
   readonly gpus: number;
   /** The variable that says so, with its value. */
   readonly source?: string;
@@ -18,7 +18,7 @@ const LISTS = ['SLURM_STEP_GPUS', 'SLURM_JOB_GPUS', 'CUDA_VISIBLE_DEVICES', 'ROC
 const lengthOf = (list: string): number => list.split(',').filter((id) => /^\s*(\d|GPU-|MIG-)/.test(id)).length;
 
 /** Undefined outside a Slurm job. */
-export function gpuAllocation(): Allocation | undefined {
+export function gpuAllocation(): GpuAllocation | undefined {
   if (!inNode || !(process.env.SLURM_JOB_ID || process.env.SLURM_JOBID)) return undefined;
   const stated = [...COUNTS, ...LISTS].map((name) => {
     const value = process.env[name] ?? '';
@@ -29,7 +29,7 @@ export function gpuAllocation(): Allocation | undefined {
 
 export const hasAllocatedGpu = (): boolean => (gpuAllocation()?.gpus ?? 0) > 0;
 
-export function describeAllocation({ gpus, source }: Allocation): string {
+export function describeAllocation({ gpus, source }: GpuAllocation): string {
   return `Slurm gave this job ${gpus === 0 ? 'no GPU' : `${gpus} GPU${gpus > 1 ? 's' : ''} (${source})`}`;
 }
 

@@ -14,7 +14,7 @@ export interface Batch extends Stored {
   readonly folders: readonly string[];
   /** As for --clusters: the one that took the array, or all that may have if sbatch did not answer. */
   readonly clusters?: string;
-  /** If none was named, the cluster of the login node. Release 0.1.0 recorded neither. */
+  /** If none was named, the cluster of the login node. An older folder has neither. */
   readonly home?: string;
 }
 

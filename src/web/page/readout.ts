@@ -1,5 +1,5 @@
 // The box beside the pointer that gives the values there. It stays on the screen, however long it is.
-import { byId, setText } from './dom.js';
+import { byId, make } from './dom.js';
 import type { Figure } from './figure.js';
 
 /** From the pointer, which may be a finger; and from the edges of the screen. */
@@ -22,9 +22,16 @@ export class Readout {
 
   /** With no text, the present one moves with the pointer until the worker has answered. */
   show(figure: Figure, text?: string): void {
-    if (text !== undefined || figure !== this.source) setText(this.box, text ?? '');
+    if (text !== undefined || figure !== this.source) this.write(text ?? '');
     this.source = figure;
     this.place();
+  }
+
+  /** Lines break between entries, so that no value is parted from its name. */
+  private write(text: string): void {
+    const entries = text ? text.split(/(?<=: |,) (?![^(]*\))/) : [];
+    if (text !== this.box.textContent)
+      this.box.replaceChildren(...entries.flatMap((entry) => [' ', make('span', {}, entry)]).slice(1));
   }
 
   private place(): void {
