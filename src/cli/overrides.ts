@@ -3,6 +3,7 @@ import { ModelError, suggest } from '../errors.js';
 import { plainName } from '../io/typography.js';
 import { LIMITS } from '../limits.js';
 import { plainText } from '../model/plain-text.js';
+import { modelShape, type Shape } from '../model/slips/shape.js';
 import { type Path, sourceOf } from '../model/source.js';
 import { respelt } from '../model/spelling.js';
 import { NAME } from '../model/tokens.js';
@@ -60,6 +61,25 @@ export function setValue(model: Model, path: Path, value: unknown, option: strin
   parent[path[path.length - 1]] = respelt(value, path, source);
 }
 
+function readValue(model: Model, path: Path, text: string, option: string): unknown {
+  const place = { key: '', file: option };
+  const shape = (): Shape =>
+    path.reduce((outer, step) => (typeof step === 'number' ? outer.item : outer.at(step)), modelShape());
+  const { value, warnings, slip } = readYaml(text, () => place, shape);
+  // To YAML, {to:1} is a key with no value.
+  const fault = /"[^"]*[:=][^"]*":null/.test(JSON.stringify(value) ?? '') && slip();
+  if (fault) throw fault;
+  const [, rest] = /^\s*- +(.*)$/.exec(text) ?? [];
+  if (rest && shape().holdsValue) {
+    const remedy = `Write "-${rest}" if it is a minus, or else leave it out.`;
+    sourceOf(model).warnings.push(
+      new ModelError(place, 'the dash was read as that of a list, not as a minus', remedy).message,
+    );
+  }
+  sourceOf(model).warnings.push(...warnings);
+  return value;
+}
+
 /** Each assignment is KEY=VALUE, with the value in YAML. */
 export function applyAssignments(model: Model, assignments: readonly string[]): void {
   const added = new Map<string, string>();
@@ -71,9 +91,14 @@ export function applyAssignments(model: Model, assignments: readonly string[]): 
     if (cut < 1)
       throw new ModelError({ key: '', file: option }, 'this is not KEY=VALUE', 'Write it as in grid.x.points=513.');
     const path = pathOf(plainText(assignment.slice(0, cut)).text.trim());
-    const { value, warnings } = readYaml(assignment.slice(cut + 1), () => ({ key: '', file: option }));
-    sourceOf(model).warnings.push(...warnings);
+    const value = readValue(model, path, assignment.slice(cut + 1), option);
     const [section, name] = path.map(String);
+    if (!name && Object.hasOwn(model.parameters ?? {}, section) && !modelShape().names.includes(section))
+      throw new ModelError(
+        { key: '', file: option },
+        `"${section}" is a parameter`,
+        `Write --set parameters.${given}.`,
+      );
     if (section === 'parameters' && name && !Object.hasOwn(model.parameters ?? {}, name)) added.set(name, option);
     setValue(model, path, value, option);
     // Steps and tolerances exclude each other, and the command line has the last word.

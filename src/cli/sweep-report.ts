@@ -44,7 +44,9 @@ export function listCases(folder: string, plan: Plan, queued: Queued, json = fal
 function cancelCommand(jobs: readonly Job[]): string {
   const commandFor = (cluster?: string): string => {
     const ids = new Set(jobs.filter((job) => job.cluster === cluster).map(({ id }) => id));
-    return ['scancel', ...(cluster ? [shellWord(`--clusters=${cluster}`)] : []), ...ids].join(' ');
+    // That variable would send scancel to another cluster, where these numbers are other jobs.
+    const here = process.env.SLURM_CLUSTERS ? 'env -u SLURM_CLUSTERS scancel' : 'scancel';
+    return [cluster ? `scancel ${shellWord(`--clusters=${cluster}`)}` : here, ...ids].join(' ');
   };
   return [...new Set(jobs.map(({ cluster }) => cluster))].map(commandFor).join('; ');
 }

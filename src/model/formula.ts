@@ -49,7 +49,9 @@ export class Formula {
     private readonly text: string,
     kind: 'expression' | 'equation',
   ) {
-    this.tree = parse(text, kind, this.refuseText, context);
+    this.tree = parse(text, kind, this.refuseText, context, (...doubt) =>
+      context.findings.warnings.add(context.source.error(path, ...doubt).message),
+    );
     this.value = context.calculus.growth.bounded(this.tree, this.refuse, () => this.meaning(this.tree));
   }
 

@@ -13,6 +13,8 @@ export type Syntax = { readonly start: number; readonly end: number } & (
   | { readonly kind: 'call'; readonly name: string; readonly args: readonly Syntax[] }
 );
 
+type Warn = (...doubt: Parameters<Refuse>) => void;
+
 /** Tells names from units, and what an unknown one may stand for. */
 interface Names {
   isDefined(name: string): boolean;
@@ -49,6 +51,7 @@ class Parser {
     private readonly text: string,
     private readonly refuse: Refuse,
     private readonly names: Names,
+    private readonly warn: Warn,
   ) {
     this.tokens = tokenise(text, refuse);
   }
@@ -172,7 +175,8 @@ class Parser {
 
   /** A number with any units: `5 um`, `2 cm^2/s`, `2 cm² s⁻¹`. */
   private quantity(isExponent: boolean): Syntax {
-    const number = this.tokens[this.position++];
+    const first = this.position++;
+    const number = this.tokens[first];
     let value = Number(number.text);
     const tooLarge = (): never => this.refuse('this number is too large', 'Keep numbers below 1e308.', number.start);
     if (!Number.isFinite(value)) tooLarge();
@@ -181,16 +185,21 @@ class Parser {
       const product = (): string => this.product(unit, settingOf(this.text, number.start, number.text)).join(' or ');
       if (!isUnit(unit)) {
         this.refuseJoinedPi(number.text + unit, start);
-        this.refuse(
-          `"${unit}" follows a number but is not a unit`,
-          `Write ${product()} for a product; units are such as nm, um, mm, ms and mrad.`,
-          start,
-        );
+        const [exponent] = /^e[-+]?\d+(?![\p{L}_])/iu.exec(this.text.slice(start, start + 8)) ?? [];
+        if (exponent)
+          this.refuse('a space parts this number from its exponent', `Write ${number.text}${exponent}.`, start);
+        const asUnit =
+          'For a unit, give the plain number in SI units: the only ones known are such as nm, um, ms, mW and mrad.';
+        const isProduct = productReadings(unit, this.names.vocabulary(), {}).length > 0;
+        const remedy = isProduct
+          ? `Write ${product()} for a product. ${asUnit}`
+          : `${asUnit} For a product, define ${unit} and write ${product()}.`;
+        this.refuse(`"${unit}" follows a number but is not a unit`, remedy, start);
       }
       if (this.names.isDefined(unit))
         this.refuse(
           `"${unit}" is both a unit and a name in this model`,
-          `Write ${product()}, or the plain number in SI units.`,
+          `For the unit, give the plain number in SI units. For a product, write ${product()}.`,
           start,
         );
       if (isExponent) this.refuse('a unit cannot stand in an exponent', `Write the number as in 1e-3 ${unit}.`, start);
@@ -204,7 +213,23 @@ class Parser {
       if (isJoint) this.position++;
       if (joint.text === '/') direction = -1;
     }
+    if (value !== Number(number.text)) this.doubtFraction(first);
     return { kind: 'number', value, start: number.start, end: this.peek(-1).end };
+  }
+
+  /** A unit binds to the number before it, as 2*pi/633 nm needs. In 1/2 ms or pi/4 mrad that may not be meant. */
+  private doubtFraction(at: number): void {
+    const [before, above, slash, below, unit] = [-3, -2, -1, 0, 1].map(
+      (step): Token | undefined => this.tokens[at + step],
+    );
+    if (!above || !below || !unit || slash?.text !== '/' || before?.text === '^' || Number(below.text) === 1) return;
+    const isSmall = ({ text }: Token): boolean => /^(?:\d|1[0-6])$/.test(text);
+    const isConstant = above.kind === 'number' || /^(?:pi|π)$/.test(above.text);
+    if (!(/(?:deg|rad)$/.test(unit.text) ? isConstant : isSmall(above) && isSmall(below))) return;
+    const [units, fraction] = [this.text.slice(unit.start, this.peek(-1).end), `${above.text}/${below.text}`];
+    const read = `${above.text}/(${below.text} ${units})`;
+    const remedy = `Write it so if that is meant, or else (${fraction})*1 ${units}.`;
+    this.warn(`"${fraction} ${units}" was read as ${read}`, remedy, above.start);
   }
 
   private unitPower(): number {
@@ -257,8 +282,8 @@ class Parser {
 }
 
 /** An equation is returned as its left side minus its right. */
-export function parse(text: string, kind: 'expression' | 'equation', refuse: Refuse, names: Names): Syntax {
-  return new Parser(text, refuse, names).whole(kind === 'equation');
+export function parse(text: string, kind: 'expression' | 'equation', refuse: Refuse, names: Names, warn: Warn): Syntax {
+  return new Parser(text, refuse, names, warn).whole(kind === 'equation');
 }
 
 /** The terms that are added or subtracted at the top of a tree. */

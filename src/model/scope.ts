@@ -28,7 +28,7 @@ export const dialsBySource = new WeakMap<Source, ReadonlyMap<string, Dial>>();
 
 export class Scope {
   readonly calculus: Calculus;
-  readonly findings: Findings = { jumps: new Set(), warnings: new Set(), vectorCalls: [] };
+  readonly findings: Findings;
   readonly timeName: string;
   private readonly axisNames: string[];
   private readonly definitions = new Map<string, () => Value>();
@@ -40,7 +40,9 @@ export class Scope {
     readonly source: Source,
     private readonly arrays: ReadonlyMap<Data, NpyArray>,
     complexFields: ReadonlySet<string>,
+    warnings = new Set<string>(),
   ) {
+    this.findings = { jumps: new Set(), warnings, vectorCalls: [] };
     this.calculus = new Calculus((field) => (complexFields.has(field) ? 2 : 1));
     this.timeName = model.time.name ?? 't';
     this.axisNames = Object.keys(model.grid ?? {});

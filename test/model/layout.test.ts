@@ -53,6 +53,7 @@ test.each([
   ['D: 1', 'D: 1;', '4:7', /does not end with ";"/],
   ['D: 1', 'D: 1 // metres', '4:8', /comment starts with #/],
   ['u: sin', 'u(x, 0) = sin', '11:11', /"="/],
+  ['u: sin', 'u(x,0): sin', '11:9', /without its arguments/],
   ['all: [u = 0]', 'all:[u = 0]', '14:6', /space is missing/],
   ['initial:', 'initial', '10:8', /colon is missing after "initial"/],
   ['time: {', 'time = {', '15:6', /"="/],
@@ -126,6 +127,43 @@ test('a slip in the braces of a beam is not taken for a key with no value', asyn
 test('a slip is named in the value of --set, and in a section that --set is to change', () => {
   expect(() => parseModel('parameters:\n  D = 1')).toThrow(/Write "D: 1"/);
   expect(() => applyAssignments(parseModel(GOOD), ['time={ to: 1 steps: 4 }'])).toThrow(/Write "{ to: 1, steps: 4 }"/);
+  expect(() => applyAssignments(parseModel(GOOD), ['time={to:1}'])).toThrow(/Write "{to: 1}"/);
+  expect(() => applyAssignments(parseModel(GOOD), ['parameters={k=4}'])).toThrow(/Write "{k: 4}"/);
+  expect(() => applyAssignments(parseModel(GOOD), ['k=4'])).toThrow(/--set parameters.k=4/);
+});
+
+test('a spaced dash in --set gets a warning where it could be a minus', async () => {
+  const warningsOf = async (assignment: string): Promise<string[]> => {
+    const model = parseModel(GOOD);
+    applyAssignments(model, [assignment]);
+    return [...(await readProblem(model)).findings.warnings];
+  };
+  expect(await warningsOf('boundary.all=- u_n = u')).toEqual([
+    expect.stringMatching(/Write "-u_n = u" if it is a minus/),
+  ]);
+  expect(await warningsOf('boundary.all=-u_n = u')).toEqual([]);
+  expect(await warningsOf('time.stops=- 0.5')).toEqual([]);
+});
+
+test('a unit after a fraction gets a warning if it could belong to the whole', async () => {
+  const warningsOf = async (value: string): Promise<string[]> => [
+    ...(await readProblem(changed('k: 2', `k: ${value}`))).findings.warnings,
+  ];
+  expect(await warningsOf('1/2 ms')).toEqual([expect.stringMatching(/^line 5.*read as 1\/\(2 ms\).*\(1\/2\)\*1 ms/)]);
+  for (const value of ['3/4 cm', '180/2 deg', 'π/2 mrad']) expect(await warningsOf(value), value).toHaveLength(1);
+  for (const value of ['2*pi/633 nm', '1/(2 ms)', '(1/2)*1 ms', '1/2 s', '1/1 um', '1 mm/2 ms', 'D^2/4 mm', '1/50 ms'])
+    expect(await warningsOf(value), value).toEqual([]);
+  const beam =
+    'beam: { wavelength: 1 um, window: 6 mm, points: 32, source: { type: gaussian, waist: 1 mm }, path: [{ type: lens, focalLength: 1/2 mm }] }';
+  expect((await solve(beam)).summary.warnings).toContainEqual(expect.stringMatching(/read as 1\/\(2 mm\)/));
+});
+
+test('conditions in round brackets are put in square ones', async () => {
+  await refusal(changed('[u = 0]', '(u = 0, u_xx = 0)'), '14:8', /Write "all: \[u = 0, u_xx = 0\]"/);
+});
+
+test('a side that is named by its coordinate gets the names of its ends', async () => {
+  await refusal(changed('all: [u = 0]', 'x=0: u = 0'), '14:3', /x.min or x.max/);
 });
 
 test('a dash that may be a minus is read as one, with a warning unless it can be nothing else', async () => {

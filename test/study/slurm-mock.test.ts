@@ -118,7 +118,14 @@ test('no case is submitted twice after a time-out, while its cluster is down, or
   expect(casesIn('accepted')).toEqual(foldersIn(out));
 });
 
-test('the jobs of release 0.1.0, which recorded no cluster, are found', async () => {
+test('the advice to cancel jobs at home does not follow SLURM_CLUSTERS elsewhere', async () => {
+  const { sweep } = mockSlurm();
+  await sweep(2);
+  vi.stubEnv('SLURM_CLUSTERS', 'far');
+  expect((await sweep(2)).stdout).toMatch(/env -u SLURM_CLUSTERS scancel \d+\n$/);
+});
+
+test('the jobs of an older folder, which recorded no cluster, are found', async () => {
   const { out, sweep } = mockSlurm();
   await sweep(2);
   const file = join(out, 'slurm', readdirSync(join(out, 'slurm')).sort()[0]);

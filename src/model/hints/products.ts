@@ -8,6 +8,8 @@ import { didYouMean, type Vocabulary } from './vocabulary.js';
 /** A longer name is no product that anybody typed, and would be slow to take apart. */
 const LONGEST = 40;
 
+const POWER = /^[\d.]* *\p{L}[\p{L}\d_]*((?:\^|\*\*)(?:-?[\p{L}\d._]+|\([^()]*\))|[²³⁴])/u;
+
 export const isFunction = (name: string): boolean => FUNCTIONS.has(name) || DIFFERENTIAL.includes(name);
 
 function asDerivative(piece: string, { fields, axes, time }: Vocabulary): string | undefined {
@@ -69,23 +71,25 @@ function withNewFactor(name: string, vocabulary: Vocabulary): { factors: string[
   return head?.length === 1 && /\p{L}/u.test(lacking) ? { factors: [...head, lacking], lacking } : undefined;
 }
 
-/** Where a name stands: after a `number`, and after an `operator` that would take only its first factor. */
+/** Where a name stands: after a `number`, and after an `operator` that would take only its first factor. Its `power` is the last one's. */
 export interface Setting {
   readonly number?: string;
   readonly operator?: string;
+  readonly power?: string;
 }
 
 /** The setting of what starts at `start`. */
 export function settingOf(text: string, start: number, number?: string): Setting {
-  return { number, operator: /(?:[/^]|\*\*)(?=[-+ ]*$)/.exec(text.slice(Math.max(0, start - 8), start))?.[0] };
+  const operator = /(?:[/^]|\*\*)(?=[-+ ]*$)/.exec(text.slice(Math.max(0, start - 8), start))?.[0];
+  return { number, operator, power: POWER.exec(text.slice(start, start + 2 * LONGEST))?.[1] };
 }
 
-function written(factors: readonly string[], { number, operator }: Setting): string[] {
+function written(factors: readonly string[], { number, operator, power = '' }: Setting): string[] {
   const all = number ? [number, ...factors] : factors;
   const product = all.join('*');
   if (!operator || all.length < 2) return [product];
   // 1/2x is on paper either a half of x or its inverse.
-  return number ? [`${operator}(${product})`, operator + product] : [`(${product})`];
+  return number ? [`${operator}(${product}${power})`, operator + product + power] : [`(${product}${power})`];
 }
 
 /** What `name` may stand for, if it is made of names that the model has. */

@@ -9,6 +9,8 @@ const USUAL_AXES = ['x', 'y', 'r'];
 export function explainName(name: string, vocabulary: Vocabulary, setting: Setting): [reason: string, remedy: string] {
   const { names, fields, time, axes } = vocabulary;
   const unknown = `unknown name "${name}"`;
+  if (/^[Δ∆]/.test(name) && fields.includes(name.slice(1)) && !names.includes(name[0]))
+    return [unknown, `${didYouMean([`laplace(${name.slice(1)})`])} For a difference, define it under parameters.`];
   const cut = name.lastIndexOf('_');
   const [stem, subscript] = cut < 0 ? ['', ''] : [name.slice(0, cut), name.slice(cut + 1)];
   const products = productReadings(name, vocabulary, setting);

@@ -41,11 +41,14 @@ export function keyAt(text: string, start: number): Key | undefined {
   const [whole, written, sign = ''] = typed;
   const [name, after, end] = [nameOf(written), start + written.length, start + whole.length];
   const mark = sign.includes('=') ? '=' : sign ? ':' : '';
-  const reason = {
-    '=': `"${name}" is given its value with "=", where a colon is needed`,
-    ':': sign === ':' ? `a space is missing after the colon of "${name}"` : `"${name}" has more than one colon`,
-    '': `a colon is missing after "${name}"`,
-  }[mark];
+  const hasArguments = text[after] === '(' && sign === ':';
+  const reason = hasArguments
+    ? `"${name}" is named without its arguments`
+    : {
+        '=': `"${name}" is given its value with "=", where a colon is needed`,
+        ':': sign === ':' ? `a space is missing after the colon of "${name}"` : `"${name}" has more than one colon`,
+        '': `a colon is missing after "${name}"`,
+      }[mark];
   const offset = mark ? text.indexOf(mark, after) : after;
   const put = end === text.length || text[end] === '\n' ? ':' : ': ';
   return { name, start, mark, end, slip: { offset, reason, edits: [{ offset: after, cut: end - after, put }] } };
@@ -56,8 +59,14 @@ export const colonInEquation = (offset: number): Slip => replacing(offset, 1, ' 
 /** What is wrong with a key among those of `shape`. */
 export function keySlip({ name, start, mark, slip }: Key, content: Content, shape: Shape): Slip | undefined {
   if (shape.isEquation && !slip && content.kind === 'value') return colonInEquation(start + name.length);
-  if (mark !== '=' || shape.path !== '/boundary' || content.kind !== 'value') return slip;
-  if (name !== 'all' && !name.includes('.')) {
+  if (mark !== '=' || shape.path !== '/boundary') return slip;
+  const isSide = name === 'all' || name.includes('.');
+  if (content.kind === 'equation' && !isSide) {
+    const advice = `Name it ${name}.min or ${name}.max, and give its condition after a colon.`;
+    return { offset: start, reason: 'a side is not named by its coordinate', advice };
+  }
+  if (content.kind !== 'value') return slip;
+  if (!isSide) {
     const advice = 'In place of all, name an axis or an end such as x.min.';
     return replacing(start, 0, 'all: ', 'this condition does not say on which sides it holds', advice);
   }

@@ -58,7 +58,9 @@ function plainSlip(value: string, start: number, shape: Shape): Slip | undefined
     const advice = 'Give each a line of its own that starts with "- ".';
     return { offset: start, reason: 'this item of the list has several equations', advice };
   }
-  return { ...unopened(start, ']'), edits: [{ offset: start, cut: value.length, put: `[${value}]` }] };
+  const isInBrackets = value[0] === '(' && last === ')' && openBrackets(value.split(EQUALS, 1)[0]) > 0;
+  const put = `[${isInBrackets ? value.slice(1, -1) : value}]`;
+  return { ...unopened(start, ']'), edits: [{ offset: start, cut: value.length, put }] };
 }
 
 /** Reads the value at `start`, whose further lines must be indented past `margin`. Returns where it ends. */

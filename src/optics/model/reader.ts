@@ -165,9 +165,7 @@ export class Reader {
 
   /** A function of the coordinates and of z. */
   profile(data: Data, path: Path): z.Complex {
-    const value = this.scope.known(data, path);
-    for (const warning of this.scope.findings.warnings) this.context.warnings.add(warning);
-    return value;
+    return this.scope.known(data, path);
   }
 
   /** A function of the coordinates, taken at z = 0. */
@@ -204,6 +202,12 @@ export class Reader {
     };
     checkNames({ ...general, initial: { envelope: 0 } }, source);
     const supplied = { ...POLAR_NAMES[geometry], wavelength, n0: index, k0: '2*pi/wavelength' };
-    return new Scope({ ...general, parameters: { ...supplied, ...model.parameters } }, source, arrays, new Set());
+    return new Scope(
+      { ...general, parameters: { ...supplied, ...model.parameters } },
+      source,
+      arrays,
+      new Set(),
+      this.context.warnings,
+    );
   }
 }
