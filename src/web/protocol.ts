@@ -52,7 +52,7 @@ export interface Table extends Curve {
 
 export interface Picture {
   readonly title: string;
-  /** The place of a slice. */
+  /** It completes "at": the place of a slice, or the steps that a chart samples. */
   readonly where?: string;
   /** Written inside the axes. */
   readonly remark?: string;

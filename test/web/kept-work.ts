@@ -48,7 +48,8 @@ export function keptWorkTests(test, tab) {
   test('a gallery pick can be undone too', async () => {
     await tab.open(DECAY);
     await pick();
-    await undo();
+    await tab.page.focus('#open-gallery');
+    await tab.page.keyboard.press('Control+z');
     await expectText(DECAY);
   });
 
@@ -146,6 +147,8 @@ export function keptWorkTests(test, tab) {
     await enter('31');
     await tab.page.locator('#previous').waitFor({ state: 'hidden' });
     expect(await tab.page.inputValue('#grid')).toBe('31');
+    await enter('7 mm');
+    expect(await box.inputValue()).toBe('31');
   });
 
   test('a gallery pick runs after Pause, and the benchmark gives the run back', async () => {

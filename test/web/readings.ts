@@ -54,6 +54,44 @@ export function readingTests(test, tab) {
     expect(await tab.readAt(PROBES, 1.02)).toMatch(/^t = 1: +u\(0\) = 0.3678\d*, u\(1\) = 0.7357/);
   });
 
+  for (const steps of ['', ', steps: 1000']) {
+    test(`a probe and the integral miss no step of a brief pulse, with time: { to: 1${steps} }`, async () => {
+      // u = exp(−((t − 0.5025)/0.001)²), whose largest value at a multiple of 0.001 is exp(−1/4).
+      const rate = '-2e6*(t - 0.5025)*exp(-((t - 0.5025)/0.001)^2)';
+      await tab.open(DECAY.replace('1 + x', '0').replace('-rate*u', rate).replace(', steps: 100', steps));
+      await tab.clickAt(0.5);
+      await expectProbes(/u\(0.5\)/);
+      await tab.press('#reset');
+      await tab.until('#state', /Finished/);
+      for (const title of [PROBES, chartNamed('Integrals')])
+        expect(await tab.writing(title)).toMatch(/ 1\.0 0\.0 .*(0\.[5-9]|1\.0) t /);
+    });
+  }
+
+  test('a slider does not rewrite the past of a derived quantity', async () => {
+    const model = 'parameters: { c: 2 }\nequations: u_t = -c*u\ninitial: { u: 1 }\ntime: { to: 1, steps: 50 }';
+    await tab.press('#step');
+    await tab.open(`${model}\noutput: { integrals: { flow: c*u } }`, '#state', /Paused/);
+    for (let step = 0; step < 25; step++) await tab.press('#step');
+    await tab.until('#clock', /t = 0.5 of/);
+    await tab.page.focus('#parameter-c');
+    await tab.page.keyboard.press('Home');
+    await tab.until('#warnings', /changed since/);
+    await tab.press('#play');
+    await tab.until('#state', /Finished/);
+    expect(await tab.readAt(chartNamed('Derived'), -0.01)).toMatch(/^t = 0: +flow = 2$/);
+    expect(numbersIn(await tab.readAt(chartNamed('Derived'), 1.01))[1]).toBeCloseTo(0.2 * Math.exp(-1.1), 4);
+  });
+
+  test('a chart shows a small signal on an offset, up to where the run has ended', async () => {
+    await tab.open(
+      'equations: p_t = 0.01*cos(t)\ninitial: { p: 101325 }\ntime: { to: 1000, rtol: 1e-12, until: t > 5 }',
+    );
+    expect(await tab.writing('#picture')).toMatch(/ 4 5 .*relative change 2e−7 p − 101325\b/);
+    const [time, value] = numbersIn(await tab.readAt('#picture', 0.3));
+    expect(value - 101325).toBeCloseTo(0.01 * Math.sin(time), 4);
+  });
+
   test('a probe is named after the node and the part that it reads, and keeps its place', async () => {
     await tab.open(DECAY);
     await tab.clickAt(0.15);
@@ -151,6 +189,10 @@ time: { to: 1, steps: 1 }`;
       await tab.readAt(figure, 0.98, 0.5);
       expect(await isOnScreen('#reading'), figure).toBe(true);
     }
+    await tab.page.evaluate(() => scrollTo(0, 0));
+    await tab.paste('beam: {');
+    await tab.until('#fault', /Line 1/);
+    expect(await isOnScreen('#fault')).toBe(true);
     await tab.page.setViewportSize(DESKTOP);
   });
 }

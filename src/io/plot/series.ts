@@ -6,7 +6,7 @@ import { drawFigure, type Panel } from './figure.js';
 import { superscript } from './font.js';
 import { drawGrid } from './line-plots.js';
 import { drawText, textWidth } from './text.js';
-import { drawable, fractionOf, padded, type Range, type Scale } from './ticks.js';
+import { drawable, fractionOf, padded, type Range, rangeOf, type Scale } from './ticks.js';
 
 export interface Series {
   readonly label: string;
@@ -57,16 +57,9 @@ function runsOf({ label, x, y }: Series, panel: SeriesPanel): Polyline[] {
   return runs;
 }
 
-function rangeOf(points: readonly Point[], axis: number): Range {
-  const range = { low: Number.POSITIVE_INFINITY, high: Number.NEGATIVE_INFINITY };
-  for (const point of points)
-    [range.low, range.high] = [Math.min(range.low, point[axis]), Math.max(range.high, point[axis])];
-  return range;
-}
-
 function plot(panel: SeriesPanel, curves: readonly Polyline[][], height: number): Panel {
   const points = curves.flat(2);
-  const [across, up] = [rangeOf(points, 0), rangeOf(points, 1)];
+  const [across, up] = [rangeOf(points.map((point) => point[0])), rangeOf(points.map((point) => point[1]))];
   const x = panel.x.isLogarithmic
     ? logScale(panel.x.name, across, 12)
     : horizontalScale(panel.x.name, drawable(across), WIDTH);

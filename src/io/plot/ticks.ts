@@ -34,6 +34,15 @@ export function fractionOf({ low, high }: Range, value: number): number {
   return span < Infinity ? (value - low) / span : (value / 2 - low / 2) / (high / 2 - low / 2);
 }
 
+/** Of the finite values. */
+export function rangeOf(values: readonly number[]): Range {
+  const finite = values.filter(Number.isFinite);
+  return {
+    low: finite.reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY),
+    high: finite.reduce((a, b) => Math.max(a, b), Number.NEGATIVE_INFINITY),
+  };
+}
+
 /** Adds a share of the range's span to each end. */
 export function padded({ low, high }: Range, share: number): Range {
   const margin = high * share - low * share;
@@ -100,10 +109,13 @@ function chooseTicks({ low, high }: Range, maxTicks: number): DecimalTicks {
   }
 }
 
-/** A round number to subtract from ticks that differ only in their last digits, or else 0. */
+/** For ticks that differ only in their last digits, the roundest number in their range; or else 0. */
 function commonOffset(multiples: number[]): number {
   if (digitCount(multiples) <= MAX_LABEL_DIGITS) return 0;
-  return Math.round(multiples[multiples.length >> 1] / 1000) * 1000;
+  const [first, last] = [multiples[0], multiples[multiples.length - 1]];
+  let unit = 1;
+  while (Math.ceil(first / (10 * unit)) * 10 * unit <= last) unit *= 10;
+  return Math.ceil(first / unit) * unit;
 }
 
 function digitCount(integers: number[]): number {

@@ -4,7 +4,14 @@ import { yaml } from '@codemirror/lang-yaml';
 import { bracketMatching, HighlightStyle, syntaxHighlighting } from '@codemirror/language';
 import { lintGutter, setDiagnostics } from '@codemirror/lint';
 import { EditorState, type Extension } from '@codemirror/state';
-import { EditorView, highlightActiveLineGutter, highlightSpecialChars, keymap, lineNumbers } from '@codemirror/view';
+import {
+  EditorView,
+  highlightActiveLineGutter,
+  highlightSpecialChars,
+  keymap,
+  lineNumbers,
+  runScopeHandlers,
+} from '@codemirror/view';
 import { tags } from '@lezer/highlight';
 import type { Fault } from '../protocol.js';
 
@@ -60,6 +67,12 @@ export class Editor {
       EditorView.updateListener.of(({ docChanged }) => docChanged && !this.isReplacing && onTyped()),
     ];
     this.view = new EditorView({ parent, extensions: this.extensions });
+    // The controls change the text too, so undoing works from them.
+    addEventListener('keydown', (event) => {
+      const isInText = (event.target as Element).closest('.cm-editor, input[type="text"], dialog');
+      if (!isInText && /^[zy]$/i.test(event.key) && runScopeHandlers(this.view, event, 'editor'))
+        event.preventDefault();
+    });
   }
 
   get text(): string {
@@ -98,6 +111,13 @@ export class Editor {
     const range = fault && this.rangeOf(fault);
     const marks = range ? [{ ...range, severity: 'error' as const, message: `${fault.reason}. ${fault.remedy}` }] : [];
     this.view.dispatch(setDiagnostics(this.view.state, marks));
+  }
+
+  /** On a phone, a notice that is pinned to the screen could cover the line that is being typed. */
+  keepClearOf(notice: HTMLElement): void {
+    const cursor = this.view.hasFocus && this.view.coordsAtPos(this.view.state.selection.main.head);
+    const { top, bottom } = notice.getBoundingClientRect();
+    if (cursor && cursor.bottom > top && cursor.top < bottom) scrollBy(0, cursor.bottom - top + 8);
   }
 
   goTo(fault: Fault): void {

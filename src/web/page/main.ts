@@ -168,6 +168,7 @@ class Page {
     this.editor.mark(fault);
     const action = fault?.place?.line ? { label: 'Go to it', run: () => this.editor.goTo(fault) } : undefined;
     showNotice(fault && noticeOf(fault, 'The model cannot start', action));
+    this.editor.keepClearOf(byId('fault'));
     const running = new ModelText(this.provenance?.text ?? '');
     const isPrevious = this.provenance !== undefined && running.text !== this.asked.text;
     byId('previous').hidden = !isPrevious;

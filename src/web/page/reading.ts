@@ -1,4 +1,5 @@
 // The values under the pointer, in words, for the pictures whose data the page has.
+import { drawable, rangeOf } from '../../io/plot/ticks.js';
 import { digitsFor, formatReading, formatValue } from '../format.js';
 import type { Curve, Pair, Picture, Span, Table } from '../protocol.js';
 import { valueAt } from './scales.js';
@@ -26,7 +27,7 @@ function tableReading({ x, y }: Picture, table: Table, pointer: Pair): string {
 }
 
 /** At the sample nearest to the pointer. A curve that has none there says so. */
-function curvesReading({ x, y }: Picture, curves: readonly Curve[], pointer: Pair): string {
+function curvesReading({ x }: Picture, curves: readonly Curve[], pointer: Pair): string {
   const position = valueAt(x, pointer[0]);
   const samples = curves.map((curve) => nearest(curve.x, position));
   const first = nearest(
@@ -38,7 +39,8 @@ function curvesReading({ x, y }: Picture, curves: readonly Curve[], pointer: Pai
     if (time < curve.x[0] || time > curve.x[curve.x.length - 1]) return `${curve.label} not recorded`;
     const at = nearest(curve.x, time);
     const when = curve.x[at] === time ? '' : ` at ${placeOf(x, curve.x, at)}`;
-    return `${curve.label} = ${formatReading(curve.y[at], y, curve.unit)}${when}`;
+    const range = drawable(rangeOf(Array.from(curve.y)));
+    return `${curve.label} = ${formatReading(curve.y[at], range, curve.unit)}${when}`;
   });
   return `${placeOf(x, curves[first].x, samples[first])}:  ${parts.join(', ')}`;
 }

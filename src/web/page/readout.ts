@@ -4,6 +4,8 @@ import type { Figure } from './figure.js';
 
 /** From the pointer, which may be a finger; and from the edges of the screen. */
 const [GAP, EDGE] = [24, 4];
+/** More take the width of the screen, and can be scrolled by a finger. */
+const MANY_ENTRIES = 30;
 
 const within = (value: number, most: number): number => Math.max(EDGE, Math.min(most - EDGE, value));
 
@@ -38,6 +40,7 @@ export class Readout {
     const { box } = this;
     const point = this.source?.pointOnScreen;
     if (!point) return;
+    box.classList.toggle('long', box.children.length > MANY_ENTRIES);
     const { offsetWidth: width, offsetHeight: height } = box;
     const { clientWidth, clientHeight } = document.documentElement;
     const [x, y] = point;

@@ -31,7 +31,8 @@ export function scaleOf(span: Span, ticks: number): Scale {
   const scale = linearScale(span.name, { low: span.low / size, high: span.high / size }, most);
   return {
     ...span,
-    title: withUnit(scale.title, unit),
+    // After an offset, a bare factor could be taken for the offset's own.
+    title: withUnit(scale.title.replace(/( [−+] \S+) \(×(.+)\)$/, '$1, in units of $2'), unit),
     ticks: scale.ticks.map(({ value, label }) => ({ value: value * size, label })),
   };
 }

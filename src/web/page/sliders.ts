@@ -1,6 +1,6 @@
 // A slider and a box for each parameter that is a plain number.
 import { type Liveness, splitNumber } from '../../live/reach.js';
-import { byId, make } from './dom.js';
+import { byId, make, toast } from './dom.js';
 import type { ModelText } from './model-text.js';
 
 const NOTCHES = 200;
@@ -42,8 +42,11 @@ class Slider {
     };
     box.onchange = (): void => {
       const value = box.value.trim() === '' ? Number.NaN : Number(box.value);
-      box.setCustomValidity(Number.isFinite(value) ? '' : 'Give a number, such as 0.25 or 1e-3.');
-      if (!box.reportValidity()) return;
+      if (!Number.isFinite(value)) {
+        toast(`"${box.value}" is not a plain number, such as 0.25 or 1e-3, so ${name} has not changed.`);
+        this.show(this.value);
+        return;
+      }
       this.recentre(value);
       change(value);
     };
@@ -75,7 +78,6 @@ class Slider {
     this.box.value = this.range.ariaValueText = written(value);
     // A box that cut off the exponent would show another number.
     this.box.style.minWidth = `${this.box.value.length + 2}ch`;
-    this.box.setCustomValidity('');
   }
 }
 

@@ -28,11 +28,16 @@ export class SolverControls {
   private readonly method = byId<HTMLSelectElement>('method');
   private readonly grid = byId<HTMLSelectElement>('grid');
   private facts?: RunFacts;
+  /** The size that was last chosen here, and the last that was not, which halving and doubling may not lead back to. */
+  private readonly sizes = { chosen: '', typed: '' };
 
   constructor(edit: (change: (model: ModelText) => ModelText) => void) {
     for (const key of ['backend', 'method'] as const)
       this[key].onchange = (): void => edit((model) => model.with(['solver', key], this[key].value));
-    this.grid.onchange = (): void => edit((model) => this.resized(model, this.grid.value.split(' × ').map(Number)));
+    this.grid.onchange = (): void => {
+      this.sizes.chosen = this.grid.value;
+      edit((model) => this.resized(model, this.grid.value.split(' × ').map(Number)));
+    };
   }
 
   /** While the `typed` text cannot be edited, they show the choices of the `running` one. */
@@ -50,9 +55,11 @@ export class SolverControls {
     const axes = facts?.axes ?? [];
     const sizeAt = (factor: number): string => axes.map((axis) => scaled(axis, factor)).join(' × ') || 'None';
     const factors = FACTORS.filter((each) => each >= 1 || axes.every((axis) => scaled(axis, each) >= FEWEST_POINTS));
+    if (sizeAt(1) !== this.sizes.chosen) this.sizes.typed = sizeAt(1);
+    const sizes = [...new Set([...factors.map(sizeAt), this.sizes.typed])];
     offer(
       this.grid,
-      [...new Set(factors.map(sizeAt))].map((size) => [size, size]),
+      sizes.sort((a, b) => Number.parseInt(a, 10) - Number.parseInt(b, 10)).map((size) => [size, size]),
       sizeAt(1),
     );
     this.backend.disabled = this.method.disabled = !typed.isSound;

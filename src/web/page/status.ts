@@ -102,7 +102,6 @@ export function noticeOf({ place, reason, remedy }: Fault, otherwise: string, ac
 
 export function showNotice(notice?: Notice): void {
   const [panel, button] = [byId('fault'), byId('fault-action')];
-  const wasHidden = panel.hidden;
   panel.hidden = !notice;
   if (!notice) return;
   panel.classList.toggle('error', notice.isError);
@@ -111,6 +110,4 @@ export function showNotice(notice?: Notice): void {
   setText(button, notice.action?.label ?? '');
   button.hidden = !notice.action;
   button.onclick = (): void => notice.action?.run();
-  // On a phone it may be off the screen; but the line that is being typed must stay in view.
-  if (wasHidden && !byId('editor').contains(document.activeElement)) panel.scrollIntoView({ block: 'nearest' });
 }

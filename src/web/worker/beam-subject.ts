@@ -72,7 +72,7 @@ export function beamSubject({ journey }: BeamEngine, backend: BackendFacts): Asp
     grid() {
       const { field, reader } = journey.stage;
       const fields = [{ name: 'A', buffer: field, plane: 0, isComplex: true, box: reader.window.box }];
-      return { axes: reader.window.axes, fields, integrated: [], focus: focusOf(journey), units: UNITS };
+      return { axes: reader.window.axes, fields, integrated: [], stride: 1, focus: focusOf(journey), units: UNITS };
     },
     counts: () => ({ steps: journey.steps, rejected: 0 }),
     warnings: () => journey.warnings(journey.isDone),
@@ -91,7 +91,7 @@ export function beamSubject({ journey }: BeamEngine, backend: BackendFacts): Asp
       const peak = `peak intensity ${formatValue(measures.peakIntensity, 6, UNITS.intensity)}`;
       return {
         measures: `At z = ${formatValue(plane, 5, z.unit)}: ${typeset(describeMeasures(measures))}, ${peak}`,
-        sideView: await sidePicture(journey.samples, z),
+        sideView: { ...(await sidePicture(journey.samples, z)), where: isPlane ? 'y = 0' : undefined },
         charts: [
           ...chartOf(
             'Radius',

@@ -1,5 +1,5 @@
 // Quantities against time, cut down to what a screen can show.
-import { drawable, padded, type Range } from '../../io/plot/ticks.js';
+import { drawable, padded, rangeOf } from '../../io/plot/ticks.js';
 import { formatValue } from '../format.js';
 import type { Curve, Picture, Span } from '../protocol.js';
 
@@ -7,8 +7,10 @@ const CHART_COLUMNS = 600;
 /** More curves than this share out the columns, which bounds the rows that they keep together. */
 const CURVES_IN_FULL = 4;
 const MOST_KEPT = 1 << 13;
-/** A quantity that varies by less than this share is drawn as a level line, and its drift is given as a figure. */
-const STEADY = 1e-3;
+/** A quantity that varies by less than this share of its size has that said, since its axis magnifies the change. */
+const SLIGHT = 1e-3;
+/** Less than this share is rounding, and is drawn as a level line. */
+const ROUNDING = 1e-12;
 
 /** The ends, and the lowest and highest value of each of `columns` equal runs, in order: no peak is lost. */
 export function keptIndices(values: ArrayLike<number>, columns: number): number[] {
@@ -66,31 +68,22 @@ export class Trace implements Curve {
   }
 }
 
-function rangeOf(values: readonly number[]): Range {
-  const finite = values.filter(Number.isFinite);
-  return {
-    low: finite.reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY),
-    high: finite.reduce((a, b) => Math.max(a, b), Number.NEGATIVE_INFINITY),
-  };
-}
-
 /** A `positive` quantity starts from 0, or is logarithmic if it spans decades. */
 export function chart(title: string, time: Span, all: readonly Curve[], sign: 'positive' | 'any' = 'any'): Picture {
   const curves = thinned(all, CHART_COLUMNS);
   const values = { name: '', unit: all.every(({ unit }) => unit === all[0].unit) ? all[0]?.unit : undefined };
   const { low, high } = rangeOf(curves.flatMap(({ y }) => y));
   const drift = (high - low) / Math.max(-low, high);
-  if (sign === 'any' && drift < STEADY && curves[0].x.length > 1) {
-    const y = { ...values, low: low - STEADY * Math.abs(low), high: high + STEADY * Math.abs(high) };
-    return { title, remark: `steady to ${formatValue(drift, 1)}`, x: time, y, curves };
-  }
+  const isSlight = sign === 'any' && drift < SLIGHT && curves[0].x.length > 1;
+  const remark = isSlight ? `relative change ${formatValue(drift, 1)}` : undefined;
+  const range = drift < ROUNDING ? { low, high: low } : { low, high };
   const y =
     sign === 'any'
-      ? padded(drawable({ low, high }), 0.08)
+      ? padded(drawable(range), 0.08)
       : low > 0 && high > 30 * low
         ? { low: low / 1.5, high: high * 1.5, isLogarithmic: true }
         : { low: 0, high: high > 0 ? 1.15 * high : 1 };
-  return { title, x: time, y: { ...values, ...y }, curves };
+  return { title, remark, x: time, y: { ...values, ...y }, curves };
 }
 
 /** Curves of the named columns of a series, whose first column is time. */

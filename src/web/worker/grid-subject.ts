@@ -7,6 +7,8 @@ import type { Aspects, BackendFacts, Grid } from './subject.js';
 
 /** Each of the model's integrals has a chart of its own, so that a drift in one shows, up to this many. */
 const MOST_INTEGRAL_CHARTS = 3;
+/** Of the page's own integrals, in equal steps. Each costs about a step, and a GPU has to stop for it. */
+const MOST_RECORDS = { cpu: 2000, gpu: 200 };
 
 export function gridSubject({ assembly, monitor }: GridEngine, backend: BackendFacts): Aspects {
   const { analysis, plan, stepper, watch } = assembly;
@@ -22,6 +24,7 @@ export function gridSubject({ assembly, monitor }: GridEngine, backend: BackendF
       box: analysis.mesh.whole,
     })),
     integrated: integrals.length > 0 ? [] : plan.views.filter(({ rateOf }) => !rateOf).map(({ name }) => name),
+    stride: Math.ceil((time.steps ?? 1) / MOST_RECORDS[backend.backend === 'cpu' ? 'cpu' : 'gpu']),
     units: { phase: 'rad' },
   };
   return {

@@ -1,5 +1,6 @@
 // A model with no grid, for the page. Its picture is its fields against time.
-import { engineOf, type Simulation } from '../../run/simulation.js';
+import type { Tunable } from '../../live/tunable.js';
+import { engineOf } from '../../run/simulation.js';
 import type { Span } from '../protocol.js';
 import { chart, curvesOf } from './charts.js';
 import type { Aspects } from './subject.js';
@@ -15,7 +16,22 @@ function timeAxis(span: Span, times: Float64Array): Span {
   return isCrowded && hasSpread ? { ...span, low: times[1], isLogarithmic: true } : span;
 }
 
-export async function gridlessSubject(simulation: Simulation): Promise<Aspects> {
+type Series = Record<string, Float64Array>;
+
+/** A run derives its columns with the present parameters, so the rows from before a change are kept as they were. */
+function continued(past: Series | undefined, series: Series, time: string): Series {
+  if (!past) return series;
+  const first = series[time].findLastIndex((each) => each <= past[time][past[time].length - 1]) + 1;
+  const columns = Object.entries(series).map(([name, column]) => {
+    const joined = new Float64Array(past[name].length + column.length - first);
+    joined.set(past[name]);
+    joined.set(column.subarray(first), past[name].length);
+    return [name, joined];
+  });
+  return Object.fromEntries(columns);
+}
+
+export async function gridlessSubject({ simulation, retune }: Tunable): Promise<Aspects & Pick<Tunable, 'retune'>> {
   const engine = engineOf(simulation);
   let { summary, fields } = await simulation.result();
   const { backend, adapter, software, threads, precision, method, spaceOrder, notes } = summary;
@@ -23,7 +39,17 @@ export async function gridlessSubject(simulation: Simulation): Promise<Aspects> 
   const names = Object.keys(fields);
   // A rate of change is often of another size altogether.
   const isRate = (name: string): boolean => names.some((other) => name === `${other}_${summary.time.name}`);
+  let past: Series | undefined;
+  const seriesToHere = async (): Promise<Series> => {
+    const { series = {}, ...result } = await simulation.result();
+    ({ summary, fields } = result);
+    return continued(past, series, summary.time.name);
+  };
   return {
+    async retune(text) {
+      past = await seriesToHere();
+      return retune(text);
+    },
     facts: {
       ...{ backend, adapter, software, threads, precision, method, spaceOrder, notes },
       ...{ isBeam: false, hasEqualSteps: false, axes: [] },
@@ -33,8 +59,7 @@ export async function gridlessSubject(simulation: Simulation): Promise<Aspects> 
     counts: () => ({ steps: engine.steps, rejected: summary.rejected }),
     warnings: async () => (await simulation.result()).summary.warnings,
     async plots(span, view) {
-      const { series = {}, ...result } = await simulation.result();
-      ({ summary, fields } = result);
+      const series = await seriesToHere();
       const time = timeAxis(span, series[summary.time.name]);
       const shown = names.includes(view.field) ? [view.field] : names.filter((name) => !isRate(name));
       const own = new Set([summary.time.name, ...names.flatMap(columnsOf)]);

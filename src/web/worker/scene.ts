@@ -46,10 +46,18 @@ export class Scene {
     this.surveys.clear();
   }
 
-  /** Adds the present state to the probes and integrals. */
-  async record(time: number): Promise<void> {
-    const { fields, integrated } = this.grid();
+  /** How many steps may follow the first `steps` before something has to be recorded. */
+  stepsToRecord(steps: number): number {
+    const { integrated, stride } = this.grid();
+    if (this.probes.traces.length > 0) return 1;
+    return integrated.length > 0 ? stride - (steps % stride) : Number.POSITIVE_INFINITY;
+  }
+
+  /** Adds the present state to the probes; and to the integrals, unless they are not due after these `steps`. */
+  async record(time: number, steps = 0): Promise<void> {
+    const { fields, integrated, stride } = this.grid();
     await this.probes.record(time, (field) => this.readerOf(field));
+    if (steps % stride !== 0) return;
     for (const field of fields.filter(({ name }) => integrated.includes(name))) {
       const quantity = field.isComplex ? 'intensity' : 'real';
       const trace = this.integrals.get(field.name) ?? new Trace(`∫ ${labelOf(field, quantity)}`);
@@ -59,8 +67,12 @@ export class Scene {
   }
 
   charts(time: Span): Picture[] {
-    const groups = { Probes: this.probes.traces, Integrals: [...this.integrals.values()] };
-    return Object.entries(groups).flatMap(([title, traces]) => (traces.length > 0 ? chart(title, time, traces) : []));
+    const [{ stride }, { traces }, integrals] = [this.grid(), this.probes, [...this.integrals.values()]];
+    const where = stride > 1 ? `one step in ${stride}` : undefined;
+    return [
+      ...(traces.length > 0 ? [chart('Probes', time, traces)] : []),
+      ...(integrals.length > 0 ? [{ ...chart('Integrals', time, integrals), where }] : []),
+    ];
   }
 
   async picture(view: ViewChoice): Promise<Picture> {

@@ -11,14 +11,11 @@ const BURST = 30;
 const WARNING_INTERVAL = 1000;
 /** Older timings count for less, so that the rate follows the run. */
 const RATE_MEMORY = 2000;
-/** Probes and integrals are taken at every frame, and about this often in the run if that is more. */
-const RECORDS = 200;
 
 export class Session {
   hasFailed = false;
   readonly scene?: Scene;
   private isRetuned = false;
-  private recordDue = Number.NEGATIVE_INFINITY;
   private readonly stepSizes: Trace;
   private readonly timed = { steps: 0, milliseconds: 0 };
   private warnings = { at: Number.NEGATIVE_INFINITY, steps: -1, texts: [] as readonly string[] };
@@ -50,11 +47,10 @@ export class Session {
     if (!isBehind()) return false;
     do {
       const affordable = (BURST * this.timed.steps) / this.timed.milliseconds;
-      const wanted =
-        (Math.min(this.due.time, this.recordDue) - simulation.time) / (this.stepSizes.y.at(-1) ?? Number.NaN);
+      const wanted = (this.due.time - simulation.time) / (this.stepSizes.y.at(-1) ?? Number.NaN);
+      const unrecorded = this.scene?.stepsToRecord(this.subject.counts().steps) ?? Number.POSITIVE_INFINITY;
       // Error control waits for every step anyway, and so each one's size can be plotted.
-      await this.step(facts.hasEqualSteps ? Math.max(1, Math.ceil(Math.min(affordable, wanted)) || 1) : 1);
-      if (simulation.time >= this.recordDue) await this.record();
+      await this.step(facts.hasEqualSteps ? Math.max(1, Math.ceil(Math.min(affordable, wanted, unrecorded)) || 1) : 1);
     } while (isBehind() && performance.now() - started < BURST);
     return true;
   }
@@ -75,6 +71,7 @@ export class Session {
     const kept = Math.exp(-elapsed / RATE_MEMORY);
     timed.steps = kept * timed.steps + taken;
     timed.milliseconds = kept * timed.milliseconds + Math.max(0.01, elapsed);
+    await this.scene?.record(time, subject.counts().steps);
   }
 
   /** Notes that a slider has changed the run under way. */
@@ -96,8 +93,9 @@ export class Session {
     if (isTimeToAsk && steps !== this.warnings.steps)
       this.warnings = { texts: await subject.warnings(this.isRetuned), at: performance.now(), steps };
     const { name, unit, from, to } = facts.time;
-    const time: Span = { name, unit, low: from, high: to > from ? to : from + 1 };
-    await this.record();
+    const end = simulation.done && simulation.time > from ? simulation.time : to;
+    const time: Span = { name, unit, low: from, high: end > from ? end : from + 1 };
+    await scene?.record(simulation.time);
     const { picture, sideView, charts, measures } = await subject.plots(time, view);
     const nodes = (subject.grid?.().axes ?? []).reduce((product, { points }) => product * points, 1);
     return {
@@ -123,13 +121,5 @@ export class Session {
     this.scene?.forget();
     const { re, im } = 're' in field ? field : { re: field, im: undefined };
     return new Blob(Array.from(encodeNpy({ shape: re.shape, re: re.data, im: im?.data }), (chunk) => chunk.slice()));
-  }
-
-  private async record(): Promise<void> {
-    const { simulation, facts } = this.subject;
-    // A GPU would have to stop for this, and a beam measures itself.
-    const isCheap = facts.backend === 'cpu' && !facts.isBeam;
-    this.recordDue = simulation.time + (facts.time.to - facts.time.from) / (isCheap ? RECORDS : 1);
-    await this.scene?.record(simulation.time);
   }
 }

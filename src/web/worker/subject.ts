@@ -21,6 +21,8 @@ export interface Grid {
   readonly fields: readonly FieldSource[];
   /** The fields whose integrals the page works out for itself. */
   readonly integrated: readonly string[];
+  /** The steps from one record of those to the next. */
+  readonly stride: number;
   /** The nodes worth showing, if not all are. */
   readonly focus?: Box;
   /** Those that are known: equations do not say in what units their fields are. */
@@ -61,6 +63,6 @@ export async function openSubject(text: string): Promise<Subject> {
   // The page's own passes must come after the set-up's.
   await engine.finish();
   if (engine instanceof GridEngine) return { ...tunable, ...gridSubject(engine, factsOf(engine.assembly.backend)) };
-  if (!(engine instanceof BeamEngine)) return { ...tunable, ...(await gridlessSubject(tunable.simulation)) };
+  if (!(engine instanceof BeamEngine)) return { ...tunable, ...(await gridlessSubject(tunable)) };
   return { ...tunable, ...beamSubject(engine, factsOf(engine.journey.stage.device.backend)) };
 }
