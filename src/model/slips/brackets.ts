@@ -7,7 +7,7 @@ import type { Shape } from './shape.js';
 import { matchAt, quote, replacing, type Slip } from './slip.js';
 
 /** More than one line can show. It bounds the work on text that is all slips. */
-export const MOST_SLIPS = 20;
+const MOST_SLIPS = 20;
 
 /** YAML's anchors and tags, which may stand before any value. */
 export const LABELS = /(?:[&!][^\s,{}[\]]*[ \t]*){0,2}/y;
