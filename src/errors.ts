@@ -63,3 +63,5 @@ export function formatNumber(value: number, digits = 6): string {
     ? rounded.toExponential()
     : `${rounded}`;
 }
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

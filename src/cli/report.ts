@@ -1,8 +1,6 @@
 // What `run` and `resume` print.
-import { formatNumber } from '../errors.js';
+import { counted, formatNumber } from '../errors.js';
 import type { Summary } from '../run/result.js';
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 export function report(summary: Summary, folder: string, written: readonly string[], more: readonly string[]): string {
   const { backend, precision, adapter, software, threads, steps, seconds, time } = summary;

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
-import { ModelError } from '../errors.js';
+import { counted, ModelError } from '../errors.js';
 import { sourceOf } from '../model/source.js';
 import { statusOf } from '../study/sweep/case.js';
 import { gather } from '../study/sweep/gather.js';
 import { foldersOf, type Plan, readPlan } from '../study/sweep/plan.js';
 import { destinationOf, requireSlurmPath } from '../study/sweep/slurm.js';
 import { queuedCases } from '../study/sweep/slurm-batches.js';
-import { counted, say } from './report.js';
+import { say } from './report.js';
 import type { SweepFlags } from './sweep.js';
 import { draftSweep } from './sweep-cases.js';
 import { runHere } from './sweep-here.js';

@@ -1,13 +1,14 @@
 // What `sweep` prints.
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { counted } from '../errors.js';
 import { type CaseStatus, statusOf } from '../study/sweep/case.js';
 import { PLOT_FILE, type Row, TABLE_FILE } from '../study/sweep/gather.js';
 import type { Case, Plan } from '../study/sweep/plan.js';
 import type { Queued } from '../study/sweep/slurm-batches.js';
 import type { Job } from '../study/sweep/slurm-client.js';
 import { assignmentsFor } from '../study/sweep/values.js';
-import { counted } from './report.js';
 import { shellWord } from './study-model.js';
 
 const MOST_FAILURES_SHOWN = 10;

@@ -1,10 +1,10 @@
 // Submits the cases of `sweep` to Slurm, and waits for them.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { RunError } from '../errors.js';
+import { counted, RunError } from '../errors.js';
 import { variedThreads } from '../study/sweep/plan.js';
 import { type Destination, type Overflow, type Submission, submitCases } from '../study/sweep/slurm.js';
 import { type Queued, queuedCases } from '../study/sweep/slurm-batches.js';
-import { counted, say } from './report.js';
+import { say } from './report.js';
 import type { SweepFlags } from './sweep.js';
 import { script, type Work } from './sweep-cases.js';
 

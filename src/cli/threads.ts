@@ -1,7 +1,8 @@
 import { slurmAllocation } from '../../kernels/allocation.js';
+import { counted } from '../errors.js';
 import { sourceOf } from '../model/source.js';
 import type { Model } from '../model/types.js';
-import { counted, say } from './report.js';
+import { say } from './report.js';
 
 /** No more are used than Slurm has allocated. That changes no result, so the command goes on. */
 export function tellExcess(place: string, wanted: number): void {

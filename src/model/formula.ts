@@ -3,6 +3,7 @@
 import * as z from '../../kernels/expr/complex.js';
 import { type Expr, nodesOf } from '../../kernels/expr/node.js';
 import { isStepped } from '../../kernels/expr/operations.js';
+import { counted } from '../errors.js';
 import { type Calculus, type Direction, TIME } from './calculus.js';
 import { addGrid } from './examples.js';
 import { DIFFERENTIAL, FUNCTIONS, OPERATORS } from './functions.js';
@@ -197,7 +198,7 @@ export class Formula {
   private checkArity({ name, args, start }: Call, fewest: number, most: number): void {
     if (args.length >= fewest && args.length <= most) return;
     const wanted = `${fewest === most ? '' : args.length < fewest ? 'at least ' : 'at most '}${args.length < fewest ? fewest : most}`;
-    this.refuse(`${name} is given ${args.length} argument${args.length > 1 ? 's' : ''}`, `Give it ${wanted}.`, start);
+    this.refuse(`${name} is given ${counted(args.length, 'argument')}`, `Give it ${wanted}.`, start);
   }
 
   private scalarOf(tree: Syntax): z.Complex {

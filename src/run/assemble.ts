@@ -11,7 +11,7 @@ import { RunError } from '../errors.js';
 import { factsOf } from '../methods/catalogue.js';
 import type { Problem } from '../model/problem.js';
 import { AdaptiveSteps } from './adaptive-steps.js';
-import { type Choice, chooseBackend, cpuChoice, DEFAULT_RTOL, openBackend } from './choose-backend.js';
+import { backendNotes, type Choice, chooseBackend, cpuChoice, DEFAULT_RTOL, openBackend } from './choose-backend.js';
 import { chooseMethod, type MethodChoice } from './choose-method.js';
 import { detailFor } from './detail.js';
 import { Diagnosis } from './diagnosis.js';
@@ -223,13 +223,7 @@ async function assembleOn(
 async function assembleAs(choice: Choice, analysis: Analysis, method: MethodChoice): Promise<Assembly> {
   const backend = await openBackend(choice, analysis.problem, method.onHost ? 1 : factsOf(method.name).lanes);
   try {
-    return await assembleOn(
-      backend,
-      analysis,
-      method,
-      choice.reason ? [`The back end is ${choice.name}, since ${choice.reason}.`] : [],
-      choice.warnings,
-    );
+    return await assembleOn(backend, analysis, method, backendNotes(choice), choice.warnings);
   } catch (error) {
     backend.dispose();
     throw error;

@@ -28,6 +28,10 @@ export interface Choice {
   readonly warnings?: readonly string[];
 }
 
+/** For a run's summary. */
+export const backendNotes = ({ name, reason }: Choice): string[] =>
+  reason ? [`The back end is ${name}, since ${reason}.`] : [];
+
 async function reasonAgainstGpu(
   { axes, solver, time }: Problem,
   obstacle?: Obstacle,

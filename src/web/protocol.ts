@@ -79,7 +79,6 @@ export interface RunFacts
   extends Pick<Summary, 'backend' | 'adapter' | 'software' | 'threads' | 'precision' | 'method' | 'spaceOrder'> {
   /** Where the picture is made, if not on the host. */
   readonly drawing?: string;
-  readonly isBeam: boolean;
   readonly hasEqualSteps: boolean;
   readonly axes: readonly AxisFacts[];
   readonly fields: readonly { readonly name: string; readonly isComplex: boolean }[];

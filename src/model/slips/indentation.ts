@@ -1,5 +1,7 @@
 // Which entry each line of a model belongs under, whatever its indent, and which line is then out of place.
+
 import { distance } from 'fastest-levenshtein';
+import { counted } from '../../errors.js';
 import type { Content, Shape } from './shape.js';
 import { contentEnd, quote, replacing, type Slip } from './slip.js';
 import { eitherDash } from './values.js';
@@ -65,7 +67,7 @@ function commonest(values: readonly number[], preferred: number): number {
 
 const withDescendants = (entry: Entry): Entry[] => [entry, ...entry.children.flatMap(withDescendants)];
 
-const spaces = (count: number): string => `${count} space${count === 1 ? '' : 's'}`;
+const spaces = (count: number): string => counted(count, 'space');
 
 function misplaced(child: Entry, parent: Entry, wanted: number): Slip {
   const what = child.kind === 'key' ? `"${child.name}"` : 'this line';

@@ -2,7 +2,7 @@
 
 import { isReal } from '../../../kernels/expr/complex.js';
 import { volume } from '../../../kernels/space.js';
-import { formatNumber } from '../../errors.js';
+import { counted, formatNumber } from '../../errors.js';
 import type { Memory } from '../../memory.js';
 import type { Span } from '../../scan/signal.js';
 import { formatLength, formatPair, roundedUp } from '../format.js';
@@ -227,9 +227,7 @@ export class Crossing {
     if (!(error > GIVEN_ERROR.limit)) return;
     const size = `about ${formatNumber(100 * Math.min(1, error), 1)}%`;
     const more = roundedUp(steps * Math.sqrt(error / GIVEN_ERROR.aim));
-    this.warn(
-      `the error of ${steps} step${steps > 1 ? 's' : ''} is ${size}. Leave steps out, or use at least ${more}.`,
-    );
+    this.warn(`the error of ${counted(steps, 'step')} is ${size}. Leave steps out, or use at least ${more}.`);
   }
 
   private warn(text?: string): void {

@@ -1,7 +1,9 @@
 // A beam under way. Its time is z.
+
 import { threadNotes } from '../../../kernels/allocation.js';
 import type { Memory } from '../../memory.js';
 import { readFrames } from '../../model/output.js';
+import { backendNotes } from '../../run/choose-backend.js';
 import { type DeviceFacts, deviceFacts, type Engine } from '../../run/engine.js';
 import { type Frame, frameTimes } from '../../run/frames.js';
 import type { Summary } from '../../run/result.js';
@@ -90,10 +92,7 @@ export class BeamEngine implements Engine {
         seconds: { ...seconds },
         beam: structuredClone(samples[samples.length - 1].measures),
         warnings,
-        notes: [
-          ...(choice.reason ? [`The back end is ${choice.name}, since ${choice.reason}.`] : []),
-          ...threadNotes(this.device.threads, study.solver.threads),
-        ],
+        notes: [...backendNotes(choice), ...threadNotes(this.device.threads, study.solver.threads)],
       },
       series: seriesOf(samples),
       sideView: sideViewOf(samples),

@@ -169,12 +169,13 @@ class Page {
     const action = fault?.place?.line ? { label: 'Go to it', run: () => this.editor.goTo(fault) } : undefined;
     showNotice(fault && noticeOf(fault, 'The model cannot start', action));
     this.editor.keepClearOf(byId('fault'));
-    const running = new ModelText(this.provenance?.text ?? '');
+    const typed = new ModelText(this.editor.text);
+    const running = this.provenance?.text === typed.text ? typed : new ModelText(this.provenance?.text ?? '');
     const isPrevious = this.provenance !== undefined && running.text !== this.asked.text;
     byId('previous').hidden = !isPrevious;
     // A slider that went too far stays free, to come back.
     this.sliders.update(running, this.parameters, isPrevious && !this.asked.isFromSlider);
-    this.solver.update(new ModelText(this.editor.text), running, this.facts);
+    this.solver.update(typed, running, this.facts);
   }
 
   private hear(report: Report, isLatest: boolean): void {

@@ -1,4 +1,5 @@
 // What is running, how far it has come, and what is wrong.
+import { counted } from '../../errors.js';
 import { digitsFor, formatCount, formatValue } from '../format.js';
 import type { Fault, Frame, RunFacts, RunState } from '../protocol.js';
 import { byId, make, setText } from './dom.js';
@@ -32,7 +33,7 @@ function fill(list: HTMLElement, items: readonly HTMLElement[]): void {
 
 function factsOf(facts: RunFacts, { steps, rejected, nodesPerSecond }: Frame): Record<string, string | undefined> {
   const { backend, precision, adapter, software, threads, method, spaceOrder, axes } = facts;
-  const sharing = threads === undefined ? '' : `, ${threads} thread${threads > 1 ? 's' : ''}`;
+  const sharing = threads === undefined ? '' : `, ${counted(threads, 'thread')}`;
   const speed = nodesPerSecond && `${formatCount(nodesPerSecond)} ${axes.length > 0 ? 'nodes' : 'steps'} a second`;
   return {
     'Back end': `${backendLabel(backend)}, ${precision}${sharing}`,
@@ -67,7 +68,7 @@ function showWarnings(texts: readonly string[], retunedAt?: string): void {
   panel.open ||= items.length > byId('warnings').children.length;
   panel.hidden = items.length === 0;
   panel.classList.toggle('pinned', texts.length > 0);
-  setText(heading, texts.length > 0 ? `${texts.length} warning${texts.length > 1 ? 's' : ''}` : 'Note');
+  setText(heading, texts.length > 0 ? counted(texts.length, 'warning') : 'Note');
   fill(byId('warnings'), items);
 }
 

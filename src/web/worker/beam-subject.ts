@@ -1,8 +1,10 @@
 // A beam, for the page: its cross-section, its side view, and its measures along z.
+
 import { type Box, triple } from '../../../kernels/space.js';
 import type { BeamEngine } from '../../optics/run/engine.js';
 import type { Journey } from '../../optics/run/journey.js';
 import { describeMeasures, powerUnit, type Sample, seriesOf, sideViewOf } from '../../optics/run/result.js';
+import { backendNotes } from '../../run/choose-backend.js';
 import { formatValue, typeset } from '../format.js';
 import type { Picture, Span } from '../protocol.js';
 import { chart, curvesOf } from './charts.js';
@@ -63,11 +65,11 @@ export function beamSubject({ journey }: BeamEngine, backend: BackendFacts): Asp
   return {
     facts: {
       ...backend,
-      ...{ method: 'adi-rosenbrock', spaceOrder: study.spaceOrder, isBeam: true, hasEqualSteps: true },
+      ...{ method: 'adi-rosenbrock', spaceOrder: study.spaceOrder, hasEqualSteps: true },
       axes: study.reader.window.axes.map(({ name, points, periodic }) => ({ name, points, periodic })),
       fields: [{ name: 'A', isComplex: true }],
       time: { name: 'z', unit: UNITS.length, from: 0, to: study.length },
-      notes: choice.reason ? [`The back end is ${choice.name}, since ${choice.reason}.`] : [],
+      notes: backendNotes(choice),
     },
     grid() {
       const { field, reader } = journey.stage;

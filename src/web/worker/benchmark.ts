@@ -1,6 +1,8 @@
 // Times the complex Numerov step on every back end that the browser has, beside a plain copy of the same field.
+
 import { BYTES } from '../../../kernels/backend.js';
 import { load } from '../../../kernels/expr/real.js';
+import { counted } from '../../errors.js';
 import type { Model, SolverSettings } from '../../model/types.js';
 import type { GridEngine } from '../../run/grid-engine.js';
 import { createSimulation, engineOf } from '../../run/simulation.js';
@@ -71,8 +73,7 @@ export async function measure(points: number, solver: SolverSettings): Promise<B
     const { name, precision, software, threads } = backend;
     return {
       ...{ backend: name, precision, software, points, stepSeconds, copySeconds },
-      adapter:
-        threads === undefined ? backend.adapter : `${backend.adapter}, ${threads} thread${threads > 1 ? 's' : ''}`,
+      adapter: threads === undefined ? backend.adapter : `${backend.adapter}, ${counted(threads, 'thread')}`,
       copyBytes: 4 * BYTES[precision] * points ** 2,
       error: summary.error?.A.max ?? Number.NaN,
     };

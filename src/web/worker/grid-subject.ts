@@ -30,7 +30,7 @@ export function gridSubject({ assembly, monitor }: GridEngine, backend: BackendF
   return {
     facts: {
       ...backend,
-      ...{ method: assembly.methodName, spaceOrder: plan.spaceOrder, notes: assembly.notes, isBeam: false },
+      ...{ method: assembly.methodName, spaceOrder: plan.spaceOrder, notes: assembly.notes },
       hasEqualSteps: time.steps !== undefined,
       axes: axes.map(({ name, points, periodic }) => ({ name, points, periodic })),
       fields: grid.fields.map(({ name, isComplex }) => ({ name, isComplex })),

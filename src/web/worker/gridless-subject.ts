@@ -52,7 +52,7 @@ export async function gridlessSubject({ simulation, retune }: Tunable): Promise<
     },
     facts: {
       ...{ backend, adapter, software, threads, precision, method, spaceOrder, notes },
-      ...{ isBeam: false, hasEqualSteps: false, axes: [] },
+      ...{ hasEqualSteps: false, axes: [] },
       fields: names.map((name) => ({ name, isComplex: 're' in fields[name] })),
       time: { name: summary.time.name, from: engine.span.from, to: engine.span.to },
     },
