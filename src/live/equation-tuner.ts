@@ -78,7 +78,7 @@ export async function equationTuner(text: string, values: Values): Promise<Tuner
       const before = set(wanted);
       const holds = [...wanted.keys()].every((name) => assumptions.get(name)?.every((isTrue) => isTrue()));
       if (holds && restart(engine)) {
-        if (isOnGrid && engine.steps === 0) await engine.assembly.stepper.prepare?.();
+        if (isOnGrid) await engine.assembly.stepper.prepare?.();
         return undefined;
       }
       set(before);

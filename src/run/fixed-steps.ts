@@ -63,6 +63,8 @@ export class FixedSteps implements Stepper {
   readonly warnings: string[] = [];
   private cursor: Cursor;
   private savedAt: Cursor;
+  /** The steps that had been taken when a parameter last changed in mid-run. */
+  private jumpAt?: number;
   private checks: Check[] = [];
 
   constructor(
@@ -118,6 +120,11 @@ export class FixedSteps implements Stepper {
   }
 
   async prepare(): Promise<void> {
+    // Judging the state, as for a first step, would compile kernels.
+    if (this.steps > 0) {
+      this.jumpAt = this.steps;
+      return;
+    }
     this.guards = { ...this.guards, grading: await this.guards.regrade() };
     this.savedAt = this.save();
   }
@@ -219,9 +226,10 @@ export class FixedSteps implements Stepper {
     // The very same h each time lets the back end keep its pivots.
     const length = isCutShort || isMidStep ? end - time : h;
     // Every piece of a first step that is cut short is graded: the earliest may be too brief to damp anything.
-    const { first, firstExact, later } = this.guards.grading;
+    const { first, firstExact, later, afterJump } = this.guards.grading;
     const halvings = Math.max(
       isFirstExact ? firstExact : 0,
+      this.steps === this.jumpAt ? afterJump(length) : 0,
       stretch === 0 && doneInStretch === 0 ? first : later(from + doneInStretch * h, h),
     );
     if (doneInStretch === 0) method.restart?.();

@@ -22,6 +22,8 @@ export interface Grading {
   readonly first: number;
   /** For the step at which exact solves take over: the factors have frozen modes that those would set ringing. */
   readonly firstExact: number;
+  /** For the step after a parameter has jumped, which can put any mode out of balance. */
+  afterJump(h: number): number;
   /** For a later step, from this time. */
   later(from: number, h: number): number;
 }
@@ -91,6 +93,7 @@ export async function gradingOf(
   return {
     first: rings ? full : forDetail,
     firstExact: full,
+    afterJump: (length) => halvingsToDamp(plan.undampedRate() * length),
     later: (from, length) => (isAbrupt?.(from, length) ? full : 0),
   };
 }

@@ -15,7 +15,7 @@ export interface Stepper extends Remembering {
   readonly guard?: SolveGuard;
   /** One step that ends no later than `limit`. Only error control has to wait for the device. */
   step(limit: number): Promise<void> | void;
-  /** The equations have changed before the first step. */
+  /** The equations have changed. */
   prepare?(): Promise<void>;
   /** Throws if a step has failed. */
   verify(): Promise<void>;

@@ -95,6 +95,17 @@ describe('a change in mid-run', () => {
     expect(errorOf(await retuned(model, { D: 300, edge: 2 }, 0.05), () => 2)).toBeLessThan(1e-6);
   });
 
+  test('leaves no stiff mode ringing in equal steps', async () => {
+    // Dielectric relaxation in a nanosecond: the charge is at its balance, S·eps/sigma, after any step.
+    const parameters = { D: 1e-9, sigma: 0.7, eps: 7e-10, S: 1000 };
+    const model = {
+      ...{ parameters, grid: { x: axis(0, 1e-3, 41) }, initial: { u: 0 }, boundary: { all: 'u_n = 0' } },
+      ...{ equations: 'u_t = D*u_xx - sigma/eps*u + S*(1 + cos(pi*x/1e-3))', time: { to: 10, steps: 200 } },
+    };
+    const balance = (x) => 1e-7 * (1 + Math.cos((Math.PI * x) / 1e-3));
+    expect(errorOf(await retuned(model, { sigma: 7 }, 4), balance)).toBeLessThan(2e-10);
+  });
+
   const logistic = { parameters: { r: 1 }, initial: { u: 0.1 }, time: { to: 1, steps: 200 } };
   const grown = 1 / (1 + 9 * Math.exp(-(0.5 + 4 * 0.5)));
   for (const method of ['ros34pw2', 'parallel-rosenbrock-4', 'mk-3-2', 'fitted-rosenbrock', 'eccm46', 'cbdf-4']) {
